@@ -1,0 +1,1 @@
+"""Data rules, the validation policy, regulatory parameters and the article map."""

@@ -1,0 +1,1 @@
+"""Result types, errors and settings that every layer shares."""

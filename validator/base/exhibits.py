@@ -1,0 +1,130 @@
+"""Tables, charts and chapters, stored as data so that a report can be rendered from results."""
+
+from __future__ import annotations
+
+from typing import Literal
+
+from validator.base.record import Cells, Number, Numbers, Record
+
+
+class Column(Record):
+    label: str
+    # A style of `text.formatted`, or 'row' to take it from the table's `row_styles`.
+    style: str = "text"
+
+
+class Table(Record):
+    title: str
+    columns: list[Column]
+    rows: Cells
+    note: str = ""
+    row_styles: list[str] = []
+    emphasis: list[int] = []
+
+
+def columns(*specs: str | tuple[str, str]) -> list[Column]:
+    """Text columns by their label, others as (label, style)."""
+    return [
+        Column(label=spec) if isinstance(spec, str) else Column(label=spec[0], style=spec[1])
+        for spec in specs
+    ]
+
+
+class Axis(Record):
+    label: str = ""
+    style: Literal["number", "percent", "integer"] = "number"
+    log: bool = False
+    # Names of the positions 0, 1, 2 and so on, for periods and other categories.
+    categories: list[str] = []
+    limits: tuple[float, float] | None = None
+
+
+Tone = Literal["primary", "secondary", "accent", "muted"]
+
+
+class Series(Record):
+    """One set of marks.
+
+    `band` and `intervals` run from `low` to `high` at each `x`; `spans` do so sideways at each
+    `y`, with a point at `x`. `levels` are horizontal lines at `y`, and `marks` vertical ones at
+    `x`. `histogram` has one more `x`, its edges, than `y`.
+    """
+
+    mark: Literal[
+        "line", "steps", "points", "bars", "histogram", "band", "intervals", "spans", "levels", "marks"
+    ]  # fmt: skip
+    label: str = ""
+    x: Numbers = []
+    y: Numbers = []
+    low: Numbers = []
+    high: Numbers = []
+    tone: Tone = "primary"
+
+
+class Panel(Record):
+    title: str = ""
+    x: Axis
+    y: Axis
+    series: list[Series]
+
+
+class Chart(Record):
+    title: str
+    panels: list[Panel]
+    note: str = ""
+    panels_per_row: int = 2
+
+
+class Block(Record):
+    """A piece of a chapter. Text refers to an exhibit as [table:NAME] or [chart:NAME]."""
+
+    type: Literal["paragraph", "heading", "formula", "list", "table", "chart"]
+    text: str = ""
+    items: list[str] = []
+
+
+def paragraph(*sentences: str) -> Block:
+    return Block(type="paragraph", text=" ".join(filter(None, sentences)))
+
+
+def heading(text: str) -> Block:
+    return Block(type="heading", text=text)
+
+
+def formula(text: str) -> Block:
+    """A displayed formula, with subscripts as _{t} and superscripts as ^{2}."""
+    return Block(type="formula", text=text)
+
+
+def bullets(*items: str) -> Block:
+    return Block(type="list", items=list(filter(None, items)))
+
+
+def show_table(name: str) -> Block:
+    return Block(type="table", text=name)
+
+
+def show_chart(name: str) -> Block:
+    return Block(type="chart", text=name)
+
+
+class Chapter(Record):
+    """What a kind says about its model. The report adds the test results and the conclusion."""
+
+    purpose: list[Block] = []
+    data: list[Block] = []
+    method: list[Block] = []
+    results: list[Block] = []
+    tests: list[Block] = []
+    sensitivities: list[Block] = []
+    limitations: list[Block] = []
+
+
+class Headline(Record):
+    """A figure for the summary page, with what it should be compared to."""
+
+    label: str
+    value: Number
+    style: str
+    benchmark: Number = None
+    benchmark_label: str = ""

@@ -1,0 +1,32 @@
+"""The base of every stored result: frozen, and strict JSON."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True, defer_build=True, allow_inf_nan=False)
+
+
+def plain(value: Any) -> Any:
+    """NumPy and pandas values as JSON data. What is not finite becomes None."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    return value if value is None or isinstance(value, str | int) else str(value)
+
+
+Number = Annotated[float | None, BeforeValidator(plain)]
+Numbers = Annotated[list[float | None], BeforeValidator(plain)]
+Cells = Annotated[list[list[Any]], BeforeValidator(plain)]
+Tree = Annotated[dict[str, Any], BeforeValidator(plain)]

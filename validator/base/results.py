@@ -1,0 +1,217 @@
+"""The results of a run: the content of results.json, and all that a report may draw on."""
+
+from __future__ import annotations
+
+import datetime
+from typing import Literal
+
+from validator.base.evidence import Outcome, Severity, TestResult
+from validator.base.exhibits import Chapter, Chart, Headline, Table
+from validator.base.notebook import results_html
+from validator.base.record import Number, Record, Tree
+from validator.base.version import RESULTS_FORMAT
+
+Dimension = Literal["completeness", "accuracy", "appropriateness"]
+DIMENSIONS: tuple[Dimension, ...] = ("completeness", "accuracy", "appropriateness")
+RuleSeverity = Literal["blocking", "major", "minor"]
+Engine = Literal["pandera", "great_expectations"]
+Verdict = Literal["fit", "fit_with_limitations", "not_fit", "no_opinion"]
+
+
+class RuleResult(Record):
+    description: str
+    engine: Engine
+    dimension: Dimension
+    severity: RuleSeverity
+    outcome: Outcome
+    reason: str = ""
+    remedy: str = ""
+    articles: list[str] = []
+    # The model whose built-in rule this is; it alone is blocked. Other rules bind every model.
+    model: str | None = None
+    checked_rows: int = 0
+    # None for a rule on the table as a whole, which has an `observed` value instead.
+    failed_rows: int | None = None
+    failed_share: Number = None
+    tolerance: float = 0.0
+    weight: str | None = None
+    failed_weight: Number = None
+    failed_weight_share: Number = None
+    observed: Number = None
+    examples: Table | None = None
+
+    @property
+    def blocks(self) -> bool:
+        return self.severity == "blocking" and self.outcome in ("fail", "error")
+
+
+class ColumnReading(Record):
+    type: str
+    blanks: int
+    notes: list[str] = []
+
+
+class SkippedRow(Record):
+    row: int
+    reason: str
+    text: str
+
+
+class Reading(Record):
+    """How a source was read."""
+
+    format: str
+    encoding: str | None = None
+    separator: str | None = None
+    sheet: str | None = None
+    header_row: int | None = None
+    blank_rows: int = 0
+    skipped_rows: list[SkippedRow] = []
+    columns: dict[str, ColumnReading] = {}
+    notes: list[str] = []
+
+
+class SelectionStep(Record):
+    reason: str
+    keep: str
+    per: str | None = None
+    when: Literal["any", "all"] | None = None
+    rows: int
+    removed_rows: int
+    # Rows for which the condition could not be decided, because a value was blank.
+    undecided_rows: int = 0
+    groups: int | None = None
+    removed_groups: int | None = None
+
+
+class JoinResult(Record):
+    table: str
+    key: dict[str, str]
+    columns: list[str]
+    matched_rows: int
+    unmatched_rows: int
+    unmatched_key_count: int
+    unmatched_keys: list[str]
+    unused_key_count: int
+
+
+class DataResult(Record):
+    source: str
+    description: str = ""
+    owner: str = ""
+    simulated: bool = False
+    rows: int
+    sha256: str
+    reading: Reading
+    joins: list[JoinResult] = []
+    derived: dict[str, str] = {}
+    rules: dict[str, RuleResult] = {}
+    selection: list[SelectionStep] = []
+
+
+class ModelResult(Record):
+    kind: str
+    title: str
+    owner: str = ""
+    status: Literal["assessed", "blocked", "error"]
+    reason: str = ""
+    data: list[str] = []
+    settings: Tree = {}
+    figures: Tree = {}
+    headlines: list[Headline] = []
+    # What the figures mean, in a sentence or two.
+    summary: str = ""
+    tests: dict[str, TestResult] = {}
+    tables: dict[str, Table] = {}
+    charts: dict[str, Chart] = {}
+    chapter: Chapter = Chapter()
+
+
+class Finding(Record):
+    # The model or table that the finding is about.
+    subject: str
+    area: Literal["model", "data"]
+    title: str
+    severity: Severity
+    # Why the severity is not the one that the policy gives this test in general.
+    severity_reason: str = ""
+    seen: str
+    why: str
+    effect: str = ""
+    relative_effect: Number = None
+    remedy: str
+    evidence: list[str] = []
+    articles: list[str] = []
+
+
+class Conclusion(Record):
+    proposed: Verdict
+    label: str
+    reason: str
+
+
+class Opinion(Conclusion):
+    models: dict[str, Conclusion] = {}
+
+
+class Provision(Record):
+    """One requirement of the law, and what this report offers as evidence for it."""
+
+    reference: str
+    requirement: str
+    status: Literal["evidence", "gap"]
+    evidence: list[str] = []
+    gaps: list[str] = []
+
+
+class NarrativeSection(Record):
+    title: str
+    required: bool
+    source: str | None = None
+    markdown: str | None = None
+
+
+class Branding(Record):
+    primary_colour: str
+    accent_colour: str
+    logo: str | None = None
+    templates: dict[str, str] = {}
+
+
+class Undertaking(Record):
+    name: str
+    currency: str
+
+
+class Results(Record):
+    format: int = RESULTS_FORMAT
+    undertaking: Undertaking
+    valuation_date: datetime.date
+    seed: int
+    opinion: Opinion
+    findings: dict[str, Finding]
+    data: dict[str, DataResult]
+    models: dict[str, ModelResult]
+    coverage: dict[str, Provision]
+    narrative: dict[str, NarrativeSection]
+    policy: Tree
+    branding: Branding
+    # SHA-256 of the study and of every file that it names, data aside.
+    files: dict[str, str]
+    software: dict[str, str]
+
+    @property
+    def complete(self) -> bool:
+        """Whether every model was assessed."""
+        return all(model.status == "assessed" for model in self.models.values())
+
+    def __repr__(self) -> str:
+        return (
+            f"<Results of {self.undertaking.name} at {self.valuation_date}: "
+            f"{self.opinion.label}; findings: {len(self.findings)}>"
+        )
+
+    __str__ = __repr__
+
+    def _repr_html_(self) -> str:
+        return results_html(self)

@@ -1,0 +1,81 @@
+"""Plain data into settings, with pydantic's complaints put into a user's words."""
+
+from __future__ import annotations
+
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from validator.base.documents import Document
+from validator.base.errors import Key, StudyError
+
+M = TypeVar("M", bound=BaseModel)
+
+_EXPECTED = {
+    "model": "keys with values, such as 'name: value'",
+    "dict": "keys with values, such as 'name: value'",
+    "list": "a list, such as [a, b]",
+    "string": "text",
+    "int": "a whole number",
+    "float": "a number with a decimal point, such as 0.995",
+    "bool": "true or false",
+    "date": "a date, such as 2025-12-31",
+}
+
+
+def validate(model: type[M], content: Any, key: Key = ()) -> M:
+    try:
+        return model.model_validate(content)
+    except ValidationError as error:
+        raise explain(error, content, key) from None
+
+
+def validate_document(model: type[M], document: Document) -> M:
+    try:
+        return validate(model, document.content)
+    except StudyError as error:
+        raise document.locate(error) from None
+
+
+def explain(error: ValidationError, content: Any, prefix: Key = ()) -> StudyError:
+    """The first fault. Of a union's branches, the one that got furthest speaks."""
+    faults = [(_key_in(content, details), details) for details in error.errors()]
+    first = faults[0][0]
+    related = [fault for fault in faults if fault[0][: len(first)] == first]
+    key, details = max(related, key=lambda f: (f[1]["type"] == "invalid_setting", len(f[0])))
+    context = details.get("ctx", {})
+    if details["type"] == "invalid_setting":
+        return StudyError(context["problem"], context["remedy"], key=prefix + key + context["key"])
+    if details["type"] == "missing":
+        return StudyError(
+            f"The key '{details['loc'][-1]}' is missing.", "Add it.", key=prefix + key
+        )
+    given = details["input"]
+    shown = "An empty value" if given is None else f"'{str(given)[:60]}'"
+    wanted = dict.fromkeys(_expected(d) for k, d in related if k == key)
+    return StudyError(
+        f"{shown} is not valid here.", f"It should be {', or '.join(wanted)}.", key=prefix + key
+    )
+
+
+def _expected(details: ErrorDetails) -> str:
+    if details["type"] in ("too_short", "string_too_short"):
+        return f"at least {details['ctx']['min_length']} long"
+    if details["type"] == "too_long":
+        return f"at most {details['ctx']['max_length']} long"
+    family, _, fault = details["type"].partition("_")
+    if family in _EXPECTED and fault != "pattern_mismatch":
+        return _EXPECTED[family]
+    return details["msg"].removeprefix("Input should be ")
+
+
+def _key_in(content: Any, details: ErrorDetails) -> Key:
+    """The error's location without the names of union branches, which are not in the file."""
+    key: list[str | int] = []
+    for step in details["loc"]:
+        in_list = isinstance(content, list) and isinstance(step, int) and step < len(content)
+        if in_list or (isinstance(content, dict) and step in content):
+            content = content[step]
+            key.append(step)
+    return tuple(key)

@@ -1,0 +1,1 @@
+"""Files and DataFrames to typed tables, and the expression language that prepares them."""

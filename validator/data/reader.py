@@ -1,0 +1,151 @@
+"""A source to a typed table, with a record of how it was read."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Collection, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from validator.base import limits
+from validator.base.errors import Key, StudyError, suggest
+from validator.base.files import StudyFolder, read_bytes
+from validator.base.results import ColumnReading, Reading
+from validator.data import frames
+from validator.data.columns import scan_column
+from validator.data.delimited import read_delimited
+from validator.data.grid import Cells
+from validator.data.layout import find_table
+from validator.data.names import fold, matches
+from validator.data.scan import Declared, Notation, Scan, Settled, TypedColumn
+from validator.data.settings import SourceSettings
+from validator.data.table import DataTable
+from validator.data.unpack import gunzip
+from validator.data.workbook import OLE_MARK, ZIP_MARK, read_workbook
+
+_GZIP_MARK = b"\x1f\x8b"
+
+
+@dataclass(frozen=True)
+class ReadTable:
+    table: DataTable
+    reading: Reading
+    sha256: str
+
+
+@dataclass(frozen=True)
+class _Raw:
+    columns: dict[str, Cells | pd.Series]
+    rows: NDArray[np.int64]
+    facts: dict[str, Any]
+
+
+def read_table(
+    name: str,
+    settings: SourceSettings,
+    folder: StudyFolder,
+    expected: Iterable[str] = (),
+    jobs: int = 1,
+) -> ReadTable:
+    """`expected` are the columns that the study names; they help to find sheet and header."""
+    key: Key = ("data", name)
+    hints = {fold(column) for column in (*expected, *settings.percent, *settings.types)}
+    is_file = isinstance(settings.source, str)
+    source = settings.source if is_file else "DataFrame"
+    if is_file:
+        content = read_bytes(folder.path(source), source, (*key, "source"), limits.DATA_FILE_BYTES)
+    try:
+        with ThreadPoolExecutor(jobs) as pool:
+            if is_file:
+                hashing = pool.submit(hashlib.sha256, content)
+                raw = _from_file(content, settings, hints)
+                digest = hashing.result().hexdigest()
+                del content
+            else:
+                raw = _from_frame(settings.source, "DataFrame")
+                digest = frames.frame_digest(raw.columns)
+            typed = _type_columns(raw, settings, pool)
+    except StudyError as error:
+        if error.key:
+            error.key = (*key, *error.key)
+        else:
+            error.file = source if is_file else f"the DataFrame '{name}'"
+        raise
+    frame = pd.DataFrame({column: t.values for column, t in typed.items()}, copy=False)
+    partial = {column: t.partial for column, t in typed.items() if t.partial is not None}
+    columns = {
+        column: ColumnReading(type=t.type, blanks=int(t.values.isna().sum()), notes=t.notes)
+        for column, t in typed.items()
+    }
+    table = DataTable(name, source, frame, raw.rows, partial)
+    return ReadTable(table, Reading(columns=columns, **raw.facts), digest)
+
+
+def _from_file(content: bytes, settings: SourceSettings, hints: Collection[str]) -> _Raw:
+    """The content decides the format, since a file's extension is often wrong."""
+    zipped = content.startswith(_GZIP_MARK)
+    content = gunzip(content) if zipped else content
+    if content.startswith(frames.PARQUET_MARK):
+        return _from_frame(frames.read_parquet(content), "Parquet")
+    if content.startswith((ZIP_MARK, OLE_MARK)):
+        grid = read_workbook(content, settings.sheet, hints)
+    else:
+        grid = read_delimited(content, settings, hints)
+    layout = find_table(grid, settings.header_row, settings.last_row, hints)
+    facts = grid.facts | {
+        "format": grid.facts["format"] + (", gzip" if zipped else ""),
+        "header_row": layout.header_row,
+        "blank_rows": layout.blank_rows,
+        "skipped_rows": layout.skipped,
+        "notes": grid.notes + layout.notes,
+    }
+    return _Raw(dict(layout.columns), layout.rows, facts)
+
+
+def _from_frame(frame: pd.DataFrame, kind: str) -> _Raw:
+    return _Raw(dict(frames.frame_columns(frame)), np.arange(1, len(frame) + 1), {"format": kind})
+
+
+def _type_columns(
+    raw: _Raw, settings: SourceSettings, pool: ThreadPoolExecutor
+) -> dict[str, TypedColumn]:
+    percent = {_column(name, raw, "percent") for name in settings.percent}
+    types = {_column(name, raw, "types"): kind for name, kind in settings.types.items()}
+
+    def scan(name: str) -> Scan:
+        declared = Declared(
+            type=types.get(name),
+            percent=name in percent,
+            blanks=frozenset(mark.strip().lower() for mark in settings.blanks),
+            decimal=settings.decimal,
+            day_first=settings.day_first,
+            first_year=settings.two_digit_years_from,
+        )
+        cells = raw.columns[name]
+        if not isinstance(cells, Cells):
+            plain = not (declared.type or declared.percent or declared.blanks)
+            if plain and (typed := frames.as_typed(cells)):
+                return Settled(typed)
+            cells = frames.as_cells(cells)
+        return scan_column(name, cells, raw.rows, declared)
+
+    scans = list(pool.map(scan, raw.columns))
+    notation = Notation(
+        frozenset().union(*(s.proves.decimals for s in scans)),
+        frozenset().union(*(s.proves.day_first for s in scans)),
+        comma_separated=raw.facts.get("separator") == "comma",
+    )
+    return dict(zip(raw.columns, pool.map(lambda s: s.read(notation), scans), strict=True))
+
+
+def _column(name: str, raw: _Raw, key: str) -> str:
+    if found := matches(name, raw.columns):
+        return found[0]
+    raise StudyError(
+        f"There is no column '{name}'.", suggest(name, raw.columns, "columns"), key=(key,)
+    )
