@@ -51,7 +51,8 @@ class Series(Record):
     """
 
     mark: Literal[
-        "line", "steps", "points", "bars", "histogram", "band", "intervals", "spans", "levels", "marks"
+        "line", "steps", "points", "bars", "histogram", "band", "intervals", "spans",
+        "levels", "marks",
     ]  # fmt: skip
     label: str = ""
     x: Numbers = []

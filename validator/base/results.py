@@ -5,7 +5,9 @@ from __future__ import annotations
 import datetime
 from typing import Literal
 
-from validator.base.evidence import Outcome, Severity, TestResult
+from pydantic import Field
+
+from validator.base.evidence import SEVERITIES, Outcome, Severity, TestResult
 from validator.base.exhibits import Chapter, Chart, Headline, Table
 from validator.base.notebook import results_html
 from validator.base.record import Number, Record, Tree
@@ -16,6 +18,7 @@ DIMENSIONS: tuple[Dimension, ...] = ("completeness", "accuracy", "appropriatenes
 RuleSeverity = Literal["blocking", "major", "minor"]
 Engine = Literal["pandera", "great_expectations"]
 Verdict = Literal["fit", "fit_with_limitations", "not_fit", "no_opinion"]
+COLOUR = r"^#[0-9a-fA-F]{6}$"
 
 
 class RuleResult(Record):
@@ -131,6 +134,8 @@ class Finding(Record):
     # The model or table that the finding is about.
     subject: str
     area: Literal["model", "data"]
+    # The finding that this one only corroborates.
+    supports: str | None = None
     title: str
     severity: Severity
     # Why the severity is not the one that the policy gives this test in general.
@@ -172,10 +177,12 @@ class NarrativeSection(Record):
 
 
 class Branding(Record):
-    primary_colour: str
-    accent_colour: str
-    logo: str | None = None
-    templates: dict[str, str] = {}
+    primary_colour: str = Field(pattern=COLOUR)
+    accent_colour: str = Field(pattern=COLOUR)
+    # A data: address, so that the results hold everything that a report needs.
+    logo: str | None = Field(default=None, pattern="^data:image/")
+    template: str | None = None
+    template_source: str | None = None
 
 
 class Undertaking(Record):
@@ -204,6 +211,11 @@ class Results(Record):
     def complete(self) -> bool:
         """Whether every model was assessed."""
         return all(model.status == "assessed" for model in self.models.values())
+
+    def reaches(self, severity: Severity) -> bool:
+        """Whether any finding is at least this grave."""
+        grave = SEVERITIES[: SEVERITIES.index(severity) + 1]
+        return any(finding.severity in grave for finding in self.findings.values())
 
     def __repr__(self) -> str:
         return (

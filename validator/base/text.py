@@ -91,6 +91,14 @@ def formatted(value: object, style: str) -> str:
     return exact(value)
 
 
+def aligned(values: Iterable[float], digits: int = 4) -> str:
+    """The style that gives a column one number of decimals: those it has, up to `digits` digits."""
+    sizes = [abs(value) for value in values if value and math.isfinite(value)]
+    most = max(digits - 1 - math.floor(math.log10(max(sizes, default=1))), 0)
+    enough = (d for d in range(most) if all(abs(round(v, d) - v) < 1e-9 * v for v in sizes))
+    return f"fixed:{next(enough, most)}"
+
+
 def count(amount: float, noun: str, plural: str | None = None) -> str:
     return f"{fixed(amount)} {noun if amount == 1 else plural or noun + 's'}"
 

@@ -20,8 +20,9 @@ from validator.data.syntax import COMPARISONS, Node, parse
 from validator.data.table import DataTable
 
 _ARITHMETIC: dict[str, Callable[..., Any]] = {
-    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv, "**": operator.pow,
-    "abs": np.abs, "exp": np.exp, "floor": np.floor, "log": np.log, "log10": np.log10, "sqrt": np.sqrt,
+    "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
+    "**": operator.pow, "abs": np.abs, "exp": np.exp, "floor": np.floor, "log": np.log,
+    "log10": np.log10, "sqrt": np.sqrt,
 }  # fmt: skip
 _COMPARE = dict(
     zip(

@@ -1,0 +1,1 @@
+"""Estimators and tests: arrays in, frozen results out, no input or output."""
