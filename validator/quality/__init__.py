@@ -1,0 +1,1 @@
+"""Data rules, run by pandera (rows) and Great Expectations (whole tables)."""
