@@ -1,0 +1,1 @@
+"""From evidence to judgement: outcomes, findings, the proposed opinion, legal coverage."""

@@ -1,0 +1,1 @@
+"""Model kinds. Each is one folder and a line in the registry."""

@@ -1,0 +1,1 @@
+"""Results as HTML, PDF and a workbook. Knows results, and no model kind."""

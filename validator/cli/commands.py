@@ -1,0 +1,165 @@
+"""The commands. Each imports what it needs when it runs."""
+
+import enum
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from validator.base.errors import StudyError
+from validator.base.version import VERSION
+
+INCOMPLETE, UNREADABLE, DEFECT = 1, 2, 3
+
+app = typer.Typer(
+    help="Validate Solvency II capital models from one study file, and write the reports.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+class Level(enum.StrEnum):
+    high = "high"
+    medium = "medium"
+    low = "low"
+
+
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.")]
+Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
+Formats = Annotated[str, typer.Option(metavar="LIST", help="results.json is always written.")]
+Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Cores to use; by default all.")]
+Quiet = Annotated[bool, typer.Option("--quiet", help="Print only what went wrong.")]
+ALL = "pdf,html,xlsx,json"
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"solvency-validator {VERSION}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def demo(
+    out: Out = Path("demo-report"), formats: Formats = ALL, jobs: Jobs = None, quiet: Quiet = False
+) -> None:
+    """Run the example insurer."""
+    from validator.base.files import shipped
+
+    run(shipped("fixtures", "example", "study.yaml"), out, formats, jobs, None, quiet)
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder to create.")],
+    kind: Annotated[str, typer.Option(metavar="KIND", help="The model kind.")] = "lapse_regression",
+) -> None:
+    """Write a commented study with sample data, ready to run."""
+    from validator.cli.starter import write_starter
+
+    study = write_starter(folder, kind)
+    typer.echo(
+        f'Wrote {study}, with simulated sample data. Next:\n  validator run "{study}" --out "{folder / "report"}"'
+    )
+
+
+@app.command()
+def check(study: StudyFile, jobs: Jobs = None, quiet: Quiet = False) -> None:
+    """Read the data and run the rules only."""
+    from validator.cli.terminal import Terminal
+
+    terminal = Terminal(quiet)
+    with terminal.working() as progress:
+        from validator.pipeline import flow
+
+        data = flow.check(study, jobs=jobs, progress=progress)
+    terminal.show_data(data)
+    if any(rule.blocks for table in data.values() for rule in table.rules.values()):
+        raise typer.Exit(INCOMPLETE)
+
+
+@app.command()
+def run(
+    study: StudyFile,
+    out: Out = Path("report"),
+    formats: Formats = ALL,
+    jobs: Jobs = None,
+    fail_on: Annotated[
+        Level | None, typer.Option(help="Exit with 1 on a finding at least this grave.")
+    ] = None,
+    quiet: Quiet = False,
+) -> None:
+    """Check the data, assess the models and write the reports."""
+    from validator.cli.terminal import Terminal
+    from validator.output.formats import chosen_formats
+    from validator.output.publish import check_destination, publish
+
+    terminal, wanted = Terminal(quiet), chosen_formats(formats)
+    check_destination(out)
+    with terminal.working() as progress:
+        from validator.pipeline import flow
+
+        results = flow.run(study, jobs=jobs, progress=progress)
+        published = publish(results, out, wanted, progress)
+    terminal.show_results(results)
+    terminal.show_files(published)
+    if not results.complete or (fail_on and results.reaches(fail_on.value)):
+        raise typer.Exit(INCOMPLETE)
+
+
+@app.command()
+def report(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that a run wrote.")],
+    formats: Formats = ALL,
+    quiet: Quiet = False,
+) -> None:
+    """Render the reports again from stored results."""
+    from validator.cli.terminal import Terminal
+    from validator.output.formats import chosen_formats
+    from validator.output.publish import publish
+    from validator.output.stored import load_results, results_file
+
+    terminal, file = Terminal(quiet), results_file(folder)
+    with terminal.working() as progress:
+        results, wanted = load_results(file), chosen_formats(formats)
+        published = publish(results, file.parent, wanted, progress, file.read_bytes())
+    terminal.show_files(published)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows console may lack the letters of a column's name.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="validator")
+    except StudyError as error:
+        typer.echo(f"Error: {error}", err=True)
+        sys.exit(UNREADABLE)
+    except Exception as error:
+        if os.environ.get("VALIDATOR_DEBUG"):
+            raise
+        cause = (
+            "The machine ran out of memory"
+            if isinstance(error, MemoryError)
+            else f"The product has a defect ({type(error).__name__}: {error})"
+        )
+        typer.echo(
+            f"Error: {cause}. Nothing was written. Set VALIDATOR_DEBUG=1 to see where.", err=True
+        )
+        sys.exit(DEFECT)

@@ -1,0 +1,26 @@
+"""A new study from a kind's starter folder."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from validator.base.errors import StudyError
+from validator.models.registry import find_kind
+
+
+def write_starter(folder: Path, kind: str) -> Path:
+    starter = find_kind(kind).starter
+    if starter is None:
+        raise StudyError(f"The kind '{kind}' comes without a sample study.", "See its own manual.")
+    files = {folder / f.relative_to(starter): f for f in sorted(starter.rglob("*")) if f.is_file()}
+    if taken := [target for target in files if target.exists()]:
+        raise StudyError(f"'{taken[0]}' exists already.", "Choose an empty or new folder.")
+    try:
+        for target, source in files.items():
+            target.parent.mkdir(parents=True, exist_ok=True)
+            target.write_bytes(source.read_bytes())
+    except OSError as error:
+        raise StudyError(
+            f"'{folder}' cannot be written: {error.strerror}.", "Choose another folder."
+        ) from error
+    return folder / "study.yaml"

@@ -1,0 +1,57 @@
+"""The wording and default grading of a kind's tests."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from validator.base.documents import parse_yaml, shipped_rules
+from validator.base.evidence import Criterion, Severity
+from validator.base.settings import Settings
+from validator.base.validation import validate_document
+from validator.models.kind import Kind
+
+
+class FindingText(Settings):
+    title: str
+    why: str
+    remedy: str
+
+
+class Entry(Settings):
+    title: str
+    purpose: str
+    null_hypothesis: str = ""
+    alternative: str = ""
+    criterion: Criterion
+    limit: float | None = None
+    severity: Severity = "low"
+    articles: list[str]
+    # Left out for a test that another one decides.
+    finding: FindingText | None = None
+
+
+class Catalogue(Settings):
+    # Labels for the figures whose key does not read as words.
+    figures: dict[str, str] = {}
+    tests: dict[str, Entry]
+
+    def entry(self, test: str) -> Entry:
+        """`lrt.gdp` takes the entry `lrt`, with gdp for {name}."""
+        if test in self.tests:
+            return self.tests[test]
+        family, _, name = test.partition(".")
+        entry = self.tests[family]
+        finding = entry.finding and FindingText(
+            **{part: words.replace("{name}", name) for part, words in entry.finding}
+        )
+        return entry.model_copy(
+            update={"title": entry.title.replace("{name}", name), "finding": finding}
+        )
+
+
+@cache
+def catalogue_of(kind: Kind) -> Catalogue:
+    common = validate_document(Catalogue, shipped_rules("tests", "common.yaml"))
+    text = kind.catalogue.read_text(encoding="utf-8")
+    own = validate_document(Catalogue, parse_yaml(text, kind.catalogue.name))
+    return Catalogue(figures=own.figures, tests=own.tests | common.tests)

@@ -1,0 +1,101 @@
+"""The opinion that the policy proposes. A person gives it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from validator.base import text
+from validator.base.evidence import SEVERITIES
+from validator.base.results import Conclusion, DataResult, Finding, ModelResult, Opinion, Verdict
+from validator.governance.findings import INCONCLUSIVE
+from validator.governance.policy import Policy
+
+# From the gravest down.
+LABELS: dict[Verdict, str] = {
+    "not_fit": "Not fit for purpose",
+    "no_opinion": "No opinion",
+    "fit_with_limitations": "Fit for purpose, with limitations",
+    "fit": "Fit for purpose",
+}
+
+
+def propose(
+    models: Mapping[str, ModelResult],
+    data: Mapping[str, DataResult],
+    findings: Mapping[str, Finding],
+    policy: Policy,
+) -> Opinion:
+    each = {name: _on_model(name, model, data, findings, policy) for name, model in models.items()}
+    if not each:
+        checked = any(
+            r.outcome != "not_applicable" for d in data.values() for r in d.rules.values()
+        )
+        on_data = (
+            _from_findings(findings, policy)
+            if checked
+            else _conclusion("no_opinion", "No rule was run.")
+        )
+        reason = f"The study has no model, so this is about its data alone. {on_data.reason}"
+        return Opinion(proposed=on_data.proposed, label=on_data.label, reason=reason)
+    gravest = next(v for v in LABELS if any(c.proposed == v for c in each.values()))
+    causes = [name for name, conclusion in each.items() if conclusion.proposed == gravest]
+    reason = each[causes[0]].reason
+    if len(each) > 1:
+        titles = text.listing((f"“{models[name].title}”" for name in causes), 4)
+        whom = "every model" if len(causes) == len(each) else titles
+        reason = f"This applies to {whom}. {reason if len(causes) == 1 else ''}".strip()
+        rest = [c.proposed for c in each.values() if c.proposed != gravest]
+        others = [f"{rest.count(v)} {LABELS[v].lower()}" for v in LABELS if v in rest]
+        reason += f" Other models: {'; '.join(others)}." if others else ""
+    return Opinion(proposed=gravest, label=LABELS[gravest], reason=reason, models=each)
+
+
+def _on_model(
+    name: str,
+    model: ModelResult,
+    data: Mapping[str, DataResult],
+    findings: Mapping[str, Finding],
+    policy: Policy,
+) -> Conclusion:
+    if model.status != "assessed":
+        return _conclusion("no_opinion", model.reason)
+
+    def bears_on_it(finding: Finding) -> bool:
+        if finding.area != "data":
+            return finding.subject == name
+        rule = data[finding.subject].rules[finding.evidence[0]]
+        return finding.subject in model.data and rule.model in (None, name)
+
+    return _from_findings({id: f for id, f in findings.items() if bears_on_it(f)}, policy)
+
+
+def _from_findings(findings: Mapping[str, Finding], policy: Policy) -> Conclusion:
+    grounds: list[tuple[Verdict, str]] = []
+    for severity in SEVERITIES:
+        titles = [f.title for f in findings.values() if f.severity == severity]
+        if titles:
+            are = "is" if len(titles) == 1 else "are"
+            said = f"There {are} {text.count(len(titles), 'finding')} of {severity} severity"
+            first = f"{titles[0][0].lower()}{titles[0][1:]}"
+            said += (
+                "."
+                if severity == "low"
+                else f": {first}."
+                if len(titles) == 1
+                else f"; first, {first}."
+            )
+            grounds.append((policy.opinion[severity], said))
+    if any(id == f"{f.subject}.{INCONCLUSIVE}" for id, f in findings.items()):
+        grounds.append(
+            (policy.opinion["inconclusive"], "Some assumptions cannot be decided on this data.")
+        )
+    verdict, reason = min(
+        grounds,
+        key=lambda ground: list(LABELS).index(ground[0]),
+        default=("fit", "No test or rule failed."),
+    )
+    return _conclusion(verdict, reason)
+
+
+def _conclusion(verdict: Verdict, reason: str) -> Conclusion:
+    return Conclusion(proposed=verdict, label=LABELS[verdict], reason=reason)

@@ -1,0 +1,113 @@
+"""Assess every model of a study. One that is blocked or breaks does not stop the others."""
+
+from __future__ import annotations
+
+import pkgutil
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from validator.base import text
+from validator.base.errors import FitError, NotApplicable
+from validator.base.evidence import TestResult
+from validator.base.progress import Progress
+from validator.base.results import ModelResult
+from validator.governance.catalogue import Catalogue
+from validator.governance.outcomes import judge
+from validator.governance.policy import Policy
+from validator.governance.replication import replicate
+from validator.models.kind import Assessment, Context, Kind, ModelSettings
+from validator.models.registry import find_kind
+from validator.pipeline.tables import Prepared
+from validator.study.schema import Study
+
+
+def assess_models(
+    study: Study, tables: Mapping[str, Prepared], policy: Policy, jobs: int, progress: Progress
+) -> dict[str, ModelResult]:
+    results = {}
+    for name, settings in study.models.items():
+        kind = find_kind(settings.kind)
+        catalogue = policy.catalogue(kind)
+        read = list(dict.fromkeys(settings.tables().values()))
+        alone = [model.kind for model in study.models.values()].count(kind.name) == 1
+        title = settings.title or (kind.title if alone else f"{kind.title}: {name}")
+        progress(f"Assessing {name}", None)
+        context = Context(
+            name=name,
+            tables={table: tables[table].selected for table in read},
+            valuation_date=study.valuation_date,
+            currency=study.undertaking.currency,
+            seed=study.seed,
+            jobs=jobs,
+            progress=progress,
+            significance=policy.significance,
+            power_samples=policy.power_samples,
+            limits={id: e.limit for id, e in catalogue.tests.items() if e.limit is not None},
+        )
+        results[name] = ModelResult(
+            kind=kind.name,
+            title=title,
+            owner=settings.owner,
+            data=read,
+            settings=settings.model_dump(mode="json", by_alias=True),
+            **(_blocked(name, read, tables) or _assess(kind, settings, context, catalogue, policy)),
+        )
+    return results
+
+
+def _blocked(name: str, read: list[str], tables: Mapping[str, Prepared]) -> dict[str, Any] | None:
+    failed = [
+        f"“{rule.description}” in {table}"
+        for table in read
+        for rule in tables[table].blocking(name).values()
+    ]
+    if not failed:
+        return None
+    reason = f"The model was not assessed, because its data fails {text.listing(failed, 3)}."
+    return {"status": "blocked", "reason": reason}
+
+
+def _assess(
+    kind: Kind, settings: ModelSettings, context: Context, catalogue: Catalogue, policy: Policy
+) -> dict[str, Any]:
+    try:
+        assessment: Assessment = pkgutil.resolve_name(kind.assess)(settings, context)
+    except (FitError, np.linalg.LinAlgError, FloatingPointError) as error:
+        return _unfitted(error, catalogue, policy)
+    tests, tables = judge(assessment.tests, catalogue, policy), assessment.tables
+    if settings.reported:
+        given = settings.replication_tolerance
+        tolerance = policy.replication_tolerance if given is None else given
+        key = ("models", context.name, "reported")
+        test, table = replicate(
+            settings.reported, assessment, tests, catalogue.figures, tolerance, key
+        )
+        tables = tables | {"replication": table}
+    else:
+        test = TestResult(outcome="not_applicable", reason="The study holds no reported figures.")
+    return {
+        "status": "assessed",
+        "figures": assessment.figures,
+        "headlines": assessment.headlines,
+        "summary": assessment.summary,
+        "tests": tests | judge({"replication": test}, catalogue, policy),
+        "tables": tables,
+        "charts": assessment.charts,
+        "chapter": assessment.chapter,
+    }
+
+
+def _unfitted(error: Exception, catalogue: Catalogue, policy: Policy) -> dict[str, Any]:
+    reason = str(error) if isinstance(error, FitError) else f"The arithmetic broke down: {error}."
+    tests = {"fit": TestResult(outcome="fail", reason=reason)}
+    if isinstance(error, NotApplicable):
+        skipped = TestResult(outcome="not_applicable", reason=reason)
+        named = [name for name, entry in catalogue.tests.items() if "{name}" not in entry.title]
+        tests = dict.fromkeys(named, skipped) | tests
+    return {
+        "status": "error",
+        "reason": f"The model could not be fitted. {reason}",
+        "tests": judge(tests, catalogue, policy),
+    }

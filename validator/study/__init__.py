@@ -1,0 +1,1 @@
+"""The study: its keys, and the files that it names."""
