@@ -153,6 +153,8 @@ class Conclusion(Record):
     proposed: Verdict
     label: str
     reason: str
+    # The ids of the findings that it rests on.
+    findings: list[str] = []
 
 
 class Opinion(Conclusion):

@@ -2,15 +2,21 @@
 
 from __future__ import annotations
 
+import datetime
 import math
 from collections.abc import Iterable
 
 MINUS = "−"
 BLANK = "–"
+_MONTHS = (
+    *("January", "February", "March", "April", "May", "June", "July"),
+    *("August", "September", "October", "November", "December"),
+)
 
 
 def fixed(value: float, decimals: int = 0) -> str:
-    text = f"{value:,.{decimals}f}"
+    """Halves go away from zero, as in a spreadsheet, even where binary falls just short."""
+    text = f"{value * (1 + 1e-15):,.{decimals}f}"
     return text.replace("-", MINUS if text.strip("-0.,") else "")
 
 
@@ -78,6 +84,8 @@ def formatted(value: object, style: str) -> str:
     match name:
         case "integer":
             return fixed(value)
+        case "plain":
+            return fixed(value).replace(",", "")
         case "fixed":
             return fixed(value, int(argument))
         case "number":
@@ -86,6 +94,8 @@ def formatted(value: object, style: str) -> str:
             return percent(value, int(argument or 2))
         case "share":
             return share(value)
+        case "chance":
+            return "<1%" if value < 0.005 else ">99%" if value >= 0.995 else percent(value, 0)
         case "p":
             return p_value(value)
     return exact(value)
@@ -126,3 +136,8 @@ def clipped(text: str, length: int = 60) -> str:
 
 def return_period(confidence: float) -> str:
     return f"1-in-{exact(round(1 / (1 - confidence), 1))}"
+
+
+def long_date(date: datetime.date) -> str:
+    """In English, whatever the machine's locale."""
+    return f"{date.day} {_MONTHS[date.month - 1]} {date.year}"

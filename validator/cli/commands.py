@@ -73,9 +73,8 @@ def init(
     from validator.cli.starter import write_starter
 
     study = write_starter(folder, kind)
-    typer.echo(
-        f'Wrote {study}, with simulated sample data. Next:\n  validator run "{study}" --out "{folder / "report"}"'
-    )
+    typer.echo(f"Wrote {study}, with simulated sample data. Next:")
+    typer.echo(f'  validator run "{study}" --out "{folder / "report"}"')
 
 
 @app.command()

@@ -30,7 +30,8 @@ MONTHS = {
 }
 
 _TIME = re.compile(
-    r"(?:,? +|t|:)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?([ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?$"
+    r"(?:,? +|t|:)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)?"
+    r" ?([ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?$"
 )
 _YEAR_FIRST = re.compile(r"(?P<y>\d{4})([-/.]) ?(?P<m>\d\d?|[^\W\d]+)\2 ?(?P<d>\d\d?)\.?")
 _YEAR_LAST = re.compile(r"(?P<d>\d\d?)(?P<mark>[-/.]) ?(?P<m>\d\d?)(?P=mark) ?(?P<y>\d{4}|\d\d)\.?")

@@ -138,7 +138,7 @@ def _read_regular(buffer: Any, separator: str, names: list[str]) -> Any:
 
 
 def _joined(pieces: list[Piece], index: int) -> Any:
-    chunks = []
+    chunks: list[Any] = []
     for columns, widths in pieces:
         part = columns[index] if index < len(columns) else pa.nulls(len(widths), pa.large_string())
         chunks += getattr(part, "chunks", [part])

@@ -175,7 +175,8 @@ def _check_widths(
         stray = np.flatnonzero(pc.invert(pc.fill_null(pc.utf8_is_space(column.text), True)))
         if len(stray):
             raise StudyError(
-                f"Row {rows[stray[0]]:,} has {widths[stray[0]]} cells, but the header has {header}.",
+                f"Row {rows[stray[0]]:,} has {widths[stray[0]]} cells, but the header has "
+                f"{header}.",
                 "Put quotation marks around values that hold the separator, or set 'separator' "
                 "or 'header_row'.",
             )

@@ -85,12 +85,9 @@ def _severity(
             f"Among {family} tests one such rejection may be chance: after Holm's correction, "
             f"{text.p_clause(adjusted)}."
         )
-    if test.effect and test.effect.relative is not None:
-        if abs(test.effect.relative) < policy.materiality:
-            return (
-                "low",
-                f"The effect is below the materiality of {text.level(policy.materiality)}.",
-            )
+    size = test.effect.relative if test.effect else None
+    if size is not None and abs(size) < policy.materiality:
+        return "low", f"The effect is below the materiality of {text.level(policy.materiality)}."
     return entry.severity, ""
 
 
@@ -128,10 +125,9 @@ def _inconclusive(name: str, tests: Mapping[str, TestResult], policy: Policy) ->
     topics = [test.title.partition(" (")[0].partition(",")[0] for test in deciding]
     seen = f"Undecided: {'; '.join(dict.fromkeys(t[0].lower() + t[1:] for t in topics))}."
     if powers:
-        span = " to ".join(dict.fromkeys(text.percent(p, 0) for p in (min(powers), max(powers))))
         seen += (
-            f" On this much data, the chance of detecting a real fault is {span}; the policy asks "
-            f"for {text.level(policy.power_floor)}."
+            " On this much data, the chance of detecting a real fault is at most "
+            f"{text.percent(max(powers), 0)}; the policy asks for {text.level(policy.power_floor)}."
         )
     return Finding(
         subject=name,

@@ -57,16 +57,16 @@ def _on_model(
     findings: Mapping[str, Finding],
     policy: Policy,
 ) -> Conclusion:
-    if model.status != "assessed":
-        return _conclusion("no_opinion", model.reason)
-
     def bears_on_it(finding: Finding) -> bool:
         if finding.area != "data":
             return finding.subject == name
         rule = data[finding.subject].rules[finding.evidence[0]]
         return finding.subject in model.data and rule.model in (None, name)
 
-    return _from_findings({id: f for id, f in findings.items() if bears_on_it(f)}, policy)
+    own = {id: finding for id, finding in findings.items() if bears_on_it(finding)}
+    assessed = model.status == "assessed"
+    found = _from_findings(own, policy) if assessed else _conclusion("no_opinion", model.reason)
+    return found.model_copy(update={"findings": list(own)})
 
 
 def _from_findings(findings: Mapping[str, Finding], policy: Policy) -> Conclusion:

@@ -54,7 +54,8 @@ def replicate(
         settings={"tolerance": tolerance},
         observations=len(comparisons),
         outcome="fail" if wrong else "pass",
-        reason=f"{len(comparisons) - len(wrong)} of {text.count(len(comparisons), 'reported figure')} "
+        reason=f"{len(comparisons) - len(wrong)} of "
+        f"{text.count(len(comparisons), 'reported figure')} "
         f"agree with ours to within {text.level(tolerance)}.",
     )
     if wrong:
@@ -67,14 +68,12 @@ def replicate(
 def _failure(test: TestResult, wrong: list[Comparison], why: Explanation | None) -> TestResult:
     rest = [c for c in wrong if not why or c.pair.path not in why.covers]
     named = [
-        f"{c.label} ({_shown(c.pair.reported)} reported, {_shown(c.pair.ours)} here)"
-        for c in rest[:_NAMED]
+        f"{c.label} ({_shown(c.pair.reported)} against our {_shown(c.pair.ours)})" for c in rest
     ]
-    more = [f"{len(rest) - _NAMED} more"] if len(rest) > _NAMED else []
-    others = (
-        f"{'Also different' if why else 'Different'}: {'; '.join(named + more)}." if rest else ""
-    )
-    reason = " ".join(filter(None, [why and why.seen, test.reason, others]))
+    reason = f"{test.reason} Different: {text.listing(named, _NAMED)}."
+    if why:
+        others = f" {text.count(len(rest), 'other reported figure')} cannot be reproduced."
+        reason = why.seen + (others if rest else "")
     sizes = [c.difference for c in rest] + ([why.effect.relative] if why else [])
     largest = None if None in sizes else max(abs(size or 0) for size in sizes)
     if why:
@@ -147,7 +146,7 @@ def _label(
 
 
 def _shown(value: Any) -> str:
-    return "none" if value is None else text.exact(value, 4) if _is_number(value) else str(value)
+    return "none" if value is None else text.number(value, 4) if _is_number(value) else str(value)
 
 
 def _table(comparisons: list[Comparison], tolerance: float) -> Table:

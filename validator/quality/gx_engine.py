@@ -11,6 +11,7 @@ import io
 import logging
 import os
 import sys
+import threading
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -38,7 +39,7 @@ class GreatExpectations:
             from joblib.externals.loky import ProcessPoolExecutor
 
             self._pool = ProcessPoolExecutor(1, env={"PYTHONSAFEPATH": "1"})
-            self._pool.submit(answer, [])
+            self._pool.submit(_warm_up)
 
     def __enter__(self) -> Self:
         return self
@@ -60,6 +61,14 @@ class GreatExpectations:
             waiting: Callable[[], list[Answer]] = self._pool.submit(answer, jobs).result
             return waiting
         return functools.partial(answer, jobs)
+
+
+def _warm_up() -> None:
+    import tqdm
+
+    # Its default lock is a semaphore, which would be reported as leaked when this process ends.
+    tqdm.tqdm.set_lock(threading.RLock())
+    answer([])
 
 
 def answer(jobs: list[Job]) -> list[Answer]:

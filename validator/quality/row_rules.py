@@ -64,7 +64,8 @@ def check_type(table: DataTable, column: str, kind: str) -> Verdict:
 def check_required(table: DataTable, column: str) -> Verdict:
     return RowVerdict(
         failures_of(pd.Series.notna, table.column(column)),
-        remedy="Supply the missing values, or leave these rows out with 'select' and give a reason.",
+        remedy="Supply the missing values, or leave these rows out with 'select' and give a "
+        "reason.",
     )
 
 

@@ -88,9 +88,12 @@ def _examples(check: Check, table: DataTable, positions: Positions) -> Table:
     named = [*map(table.resolve, filter(None, [*check.columns, check.weight]))]
     shown = list(dict.fromkeys([table.frame.columns[0], *named]))[:_MOST_COLUMNS]
     cells = [[_cell(value) for value in rows.frame[name].tolist()] for name in shown]
-    styles = ["exact" if rows.frame[name].dtype.kind in "if" else "text" for name in shown]
+    styles = [
+        text.aligned(rows.frame[name], 12) if rows.frame[name].dtype.kind in "if" else "text"
+        for name in shown
+    ]
     # A year or a policy number takes no thousands separator.
-    styles[0] = "text" if shown[0] not in named else styles[0]
+    styles = ["plain" if style == "fixed:0" else style for style in styles]
     return Table(
         title=check.description,
         columns=columns(("Row", "integer"), *zip(shown, styles, strict=True)),

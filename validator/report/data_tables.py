@@ -92,7 +92,9 @@ def reading(table: DataResult) -> list[str]:
     said = [f"Read as {', '.join(str(fact) for fact in facts if fact)}."]
     said += [text.sentence_case(note).rstrip(".") + "." for note in how.notes]
     if how.skipped_rows:
-        rows = (f"row {r.row} ({r.reason}: “{text.clipped(r.text, 40)}”)" for r in how.skipped_rows)
+        rows = (
+            f"row {r.row:,} ({r.reason}: “{text.clipped(r.text, 40)}”)" for r in how.skipped_rows
+        )
         said.append(f"Not taken as data: {text.listing(rows, 5)}.")
     if how.blank_rows:
         said.append(f"Passed over {text.count(how.blank_rows, 'blank row')}.")
@@ -103,7 +105,8 @@ def reading(table: DataResult) -> list[str]:
     said += [f"In {text.listing(names, 6)}: {note}." for note, names in by_note.items()]
     for join in table.joins:
         said.append(
-            f"Joined {text.listing(join.columns, 6)} from {join.table} by {text.listing(join.key)}: "
+            f"Joined {text.listing(join.columns, 6)} from {join.table} by "
+            f"{text.listing(join.key)}: "
             + (
                 f"{text.count(join.unmatched_rows, 'row')} found no match "
                 f"({text.count(join.unmatched_key_count, 'key')}, such as "

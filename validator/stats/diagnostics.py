@@ -69,7 +69,7 @@ def curvature(fit: GaussianFit) -> Floats:
     if is_constant(fit.index):
         raise NotApplicable("The fitted values are constant.")
     z = (fit.index - fit.index.mean()) / fit.index.std()
-    return np.column_stack([z**2, z**3]) * fit.slope(fit.fitted)[:, None]
+    return np.asarray(np.column_stack([z**2, z**3]) * fit.slope(fit.fitted)[:, None])
 
 
 def reset(fit: GaussianFit) -> TestResult:

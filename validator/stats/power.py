@@ -155,7 +155,7 @@ def kpss_statistic(series: Floats, lags: int) -> Floats:
 def adf_statistic(series: Floats, lags: int, trend: Trend) -> Floats:
     """The t ratio of the last regressor is read from the triangular factor of [design, change]."""
     design, change = adf_regression(series, lags, trend)
-    r = np.linalg.qr(np.concatenate([design, change[..., None]], axis=-1), mode="r")
+    r = np.asarray(np.linalg.qr(np.concatenate([design, change[..., None]], axis=-1), mode="r"))
     df = design.shape[1] - design.shape[2]
     return np.asarray(np.sign(r[:, -2, -2]) * r[:, -2, -1] / np.abs(r[:, -1, -1]) * np.sqrt(df))
 
@@ -177,4 +177,4 @@ def shapiro_wilk_p_values(samples: Floats) -> Floats:
     w = (np.sort(samples, axis=1) @ weights) ** 2 / (n * samples.var(axis=1))
     anchors = np.argsort(w)[np.linspace(0, len(w) - 1, 60).astype(int)]
     known = [shapiro_wilk(samples[i]).p_value or 0.0 for i in anchors]
-    return np.interp(w, w[anchors], known)
+    return np.asarray(np.interp(w, w[anchors], known))

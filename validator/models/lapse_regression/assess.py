@@ -112,9 +112,9 @@ def _stresses(model: Model, year: Year, challenges: Challenges) -> dict[str, Any
 def _headlines(model: Model, year: Year) -> list[Headline]:
     odds = text.return_period(model.confidence)
     rows = (
-        ("Forecast annual lapse rate", year.forecast, year.last_observed, "last year"),
-        (f"{odds} fall in lapses", year.stress_down, year.band[0], "standard formula"),
-        (f"{odds} rise in lapses", year.stress_up, year.band[1], "standard formula"),
+        (f"Annual lapse rate, {odds} low", year.stress_down, year.band[0], "standard formula"),
+        (f"Annual lapse rate, {odds} high", year.stress_up, year.band[1], "standard formula"),
+        ("Annual lapse rate, forecast", year.forecast, year.last_observed, "last year"),
     )
     return [
         Headline(label=label, value=value, style="percent:2", benchmark=other, benchmark_label=name)

@@ -99,7 +99,8 @@ class Story:
         )
         return [
             paragraph(
-                f"The series covers {text.count(len(history), self._unit)}, from {history.label(0)} "
+                f"The series covers {text.count(len(history), self._unit)}, from "
+                f"{history.label(0)} "
                 f"to {history.label(len(history) - 1)} ([chart:series]).",
                 f"The lapse rate ranges from {low} to {high}, and was last {percent(rates[-1])}.",
                 f"The lags use up {text.count(self.model.start, self._unit)}, which leaves "
@@ -113,7 +114,8 @@ class Story:
         chosen = text.listing(f"{name} at lag {lag}" for name, lag in model.terms)
         if self.settings.predictors == "auto":
             how = (
-                "Those that do not lead the lapse rate cannot forecast it, and are left out. Of the "
+                "Those that do not lead the lapse rate cannot forecast it, and are left out. Of "
+                "the "
                 f"{len(screening.shortlist)} strongest that remain, the pair least correlated with "
                 f"each other is taken ([table:mutual]): {chosen}."
                 if screening.mutual
@@ -151,7 +153,8 @@ class Story:
             formula(f"{model.history.response_name}_{{t}} = {mean} + ε_{{t}}"),
             paragraph(
                 f"The stresses are the one-sided {text.level(model.confidence)} prediction limits, "
-                f"from Student's t with {text.count(model.fit.df, 'degree')} of freedom. They allow "
+                f"from Student's t with {text.count(model.fit.df, 'degree')} of freedom. They "
+                "allow "
                 f"both for uncertainty in the coefficients and for the {self._unit}'s own error."
             ),
         ]
@@ -176,7 +179,8 @@ class Story:
             )
         return [
             paragraph(
-                f"The model explains {percent(fit.r_squared, 0)} of the variance of the lapse rate, "
+                f"The model explains {percent(fit.r_squared, 0)} of the variance of the lapse "
+                "rate, "
                 f"and leaves an error with a standard deviation of "
                 f"{text.points(np.sqrt(fit.dispersion))} ([table:coefficients], [chart:fit]).",
                 text.sentence_case("; ".join(moves)) + ".",
@@ -209,7 +213,8 @@ class Story:
                 paragraph(
                     f"[table:rivals] changes the specification one step at a time. AIC prefers "
                     f"{better or 'none'} of the {len(challenges.rivals)} rivals. Across them, for "
-                    f"{self.model.next_period}, {spans([r.model.stresses for r in challenges.rivals])}."
+                    f"{self.model.next_period}, "
+                    f"{spans([r.model.stresses for r in challenges.rivals])}."
                 ),
                 show_table("rivals"),
             ]
@@ -218,8 +223,10 @@ class Story:
             blocks += [
                 paragraph(
                     f"[chart:challenges] repeats the forecast for each of the last "
-                    f"{text.count(len(challenges.origins), self._unit)} from earlier data only, and "
-                    f"refits the model with one {self._unit} left out at a time. Over those refits, "
+                    f"{text.count(len(challenges.origins), self._unit)} from earlier data only, "
+                    "and "
+                    f"refits the model with one {self._unit} left out at a time. Over those "
+                    "refits, "
                     f"{spans(stresses)}."
                 ),
                 show_chart("challenges"),
@@ -236,9 +243,11 @@ class Story:
         ]
         searched = len(self.screening.names) > len(model.terms)
         return [
-            f"A {self._odds} event is inferred from {years} years of data. The stresses rest on the "
+            f"A {self._odds} event is inferred from {years} years of data. The stresses rest on "
+            "the "
             "assumed normal errors, not on events of that size having been seen.",
-            f"The forecast extrapolates: the value of {text.listing(beyond)} lies outside the range "
+            f"The forecast extrapolates: the value of {text.listing(beyond)} lies outside the "
+            "range "
             "on which the model was fitted."
             if beyond
             else "",
@@ -250,7 +259,8 @@ class Story:
             "indicators not yet known as random walks. Autocorrelated errors would widen them."
             if self.year and self.year.paths
             else "",
-            "Under the logit link the limits use a linear approximation. The errors stay normal, so "
+            "Under the logit link the limits use a linear approximation. The errors stay normal, "
+            "so "
             "the limits can still leave the range from 0% to 100%."
             if fit.link == "logit"
             else "",

@@ -67,7 +67,8 @@ def explain(model: Model, mismatches: Sequence[Mismatch], tolerance: float) -> E
         Diagnosis(
             title=f"The reported {what} does not follow from the model",
             why="These limits set the lapse stresses, and through them the capital.",
-            remedy="Reconcile the confidence level, the distribution and the data behind the limits.",
+            remedy="Reconcile the confidence level, the distribution and the data behind the "
+            "limits.",
         ),
         effect,
         [m.path for m in claimed.values()],

@@ -1,4 +1,4 @@
-"""Tests of the fitted regression, each with its power and, if it fails, its effect on the stress."""
+"""Tests of the fitted regression, each with its power and its effect on the stresses."""
 
 from __future__ import annotations
 
@@ -134,7 +134,8 @@ class FitTests:
             self.power.shapiro_wilk(fit)
             .of(test)
             .with_(
-                reason=f"The residuals have a skewness of {text.fixed(np.mean(z**3), 2)} and a kurtosis "
+                reason=f"The residuals have a skewness of {text.fixed(np.mean(z**3), 2)} and a "
+                "kurtosis "
                 f"of {text.fixed(np.mean(z**4), 2)}; a normal distribution has 0 and 3."
             )
         )
@@ -169,7 +170,8 @@ class FitTests:
             .of(test)
             .with_(
                 reason=f"The most unusual {self.model.history.unit} is {self.model.periods[row]}: "
-                f"{text.percent(fit.response[row])} against a fitted {text.percent(fit.fitted[row])}.",
+                f"{text.percent(fit.response[row])} against a fitted "
+                f"{text.percent(fit.fitted[row])}.",
                 effect=self._without(row),
             )
         )
@@ -184,7 +186,8 @@ class FitTests:
         return TestResult(
             statistic=distance,
             observations=self.model.fit.observations,
-            reason=f"{self.model.periods[row]} has the largest Cook's distance, {text.number(distance)}.",
+            reason=f"{self.model.periods[row]} has the largest Cook's distance, "
+            f"{text.number(distance)}.",
             effect=self._without(row),
         )
 
@@ -201,7 +204,8 @@ class FitTests:
             self.power.predictor(model.fit, column)
             .of(test)
             .with_(
-                reason=f"Without {name}, the variance explained goes from {shares[0]} to {shares[1]}.",
+                reason=f"Without {name}, the variance explained goes from {shares[0]} to "
+                f"{shares[1]}.",
                 effect=model.effect(f"Without {name}", reduced.forecast),
             )
         )

@@ -175,7 +175,8 @@ def _rivals(challenges: Challenges) -> Table:
         ),
         rows=rows,
         emphasis=[0],
-        note="A negative change favours the rival. Each is compared with the model on the same rows.",
+        note="A negative change favours the rival. Each is compared with the model on the same "
+        "rows.",
     )
 
 

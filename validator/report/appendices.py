@@ -1,0 +1,149 @@
+"""The appendices: legal coverage, data directory, policy, definitions, software."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from validator.base import text
+from validator.base.evidence import TestResult
+from validator.base.results import Results
+from validator.report.document import Cell, Document, Section, badge, number_cell
+
+_OPINIONS = {
+    "fit": "fit for purpose",
+    "fit_with_limitations": "fit with limitations",
+    "not_fit": "not fit for purpose",
+}
+
+
+def write_appendices(document: Document, results: Results) -> None:
+    write_coverage(document.section("appendices", "Coverage of the law", "new-page"), results)
+    write_directory(document.section("appendices", "Data directory"), results)
+    _policy(document.section("appendices", "Validation policy", "unbroken"), results)
+    if any(model.status == "assessed" for model in results.models.values()):
+        _definitions(document.section("appendices", "Definitions of the tests"), results)
+    write_software(document.section("appendices", "Software and files", "unbroken"), results)
+
+
+def write_coverage(section: Section, results: Results) -> None:
+    section.paragraph(
+        "[table:coverage] shows where this report holds evidence for each provision. Evidence "
+        "includes failed tests, and is no statement of compliance. D is Directive 2009/138/EC, R "
+        "is "
+        "Delegated Regulation (EU) 2015/35, and IM is EIOPA's guidelines on internal models "
+        "(EIOPA-BoS-14/180), each in its original text."
+    )
+    rows: list[list[Cell | str]] = [
+        [
+            provision.reference,
+            provision.requirement,
+            Cell("; ".join(provision.evidence), detail="; ".join(provision.gaps)),
+            badge(provision.status),
+        ]
+        for provision in results.coverage.values()
+    ]
+    header = ["Provision", "Requirement", "In this report", "Status"]
+    section.grid("Coverage, article by article", header, rows, name="coverage", css="coverage")
+
+
+def write_directory(section: Section, results: Results) -> None:
+    rows: list[list[Cell | str]] = []
+    for name, table in results.data.items():
+        readers = [model.title for model in results.models.values() if name in model.data]
+        source = table.source + (" (simulated)" if table.simulated else "")
+        rows.append(
+            [
+                name,
+                Cell(source, detail=table.sha256),
+                number_cell(table.rows, "integer"),
+                Cell("; ".join(readers) or "No model", detail=table.owner),
+            ]
+        )
+    header: list[Cell | str] = [
+        "Table",
+        "Source and SHA-256",
+        Cell("Rows", "number"),
+        "Used by; owner",
+    ]
+    section.grid("Sources of data", header, rows, css="directory")
+
+
+def _policy(section: Section, results: Results) -> None:
+    policy = results.policy
+    rules = [f"{grade} → {severity}" for grade, severity in policy["rule_severity"].items()]
+    opinions = [f"{cause} → {_OPINIONS[verdict]}" for cause, verdict in policy["opinion"].items()]
+    rows = [
+        ["Significance level", text.level(policy["significance"])],
+        ["Least power for a pass", text.level(policy["power_floor"])],
+        ["Effect below which a finding is low", text.level(policy["materiality"])],
+        [
+            "A rejection that fails Holm's correction is low",
+            text.formatted(policy["holm_correction"], "text"),
+        ],
+        ["Tolerance of replication", text.level(policy["replication_tolerance"])],
+        ["Failed data rule → finding", "; ".join(rules)],
+        ["Gravest finding → proposed opinion", "; ".join(opinions)],
+    ]
+    section.paragraph(
+        f"The law sets no thresholds. Those of [table:policy] are the undertaking's policy "
+        f"(“{policy['name']}”). A blocked or unfitted model gets no opinion."
+    )
+    section.grid(
+        "Thresholds and escalation", ["Criterion", "Setting"], rows, name="policy", css="pairs"
+    )
+
+
+def _definitions(section: Section, results: Results) -> None:
+    for model in results.models.values():
+        if model.status == "assessed":
+            grades = results.policy["tests"].get(model.kind, {})
+            rows: list[list[Cell | str]] = [
+                [
+                    Cell(test.title, detail=_settings(test)),
+                    Cell(test.purpose, detail=_hypotheses(test)),
+                    "low"
+                    if test.decided_by
+                    else grades.get(id.partition(".")[0], {}).get("severity", ""),
+                    ", ".join(article.replace(" ", "\u00a0") for article in test.articles),
+                ]
+                for id, test in _one_of_each(model.tests.items())
+            ]
+            header = ["Test", "Purpose", "If it fails", "Articles"]
+            section.grid(f"Tests of “{model.title}”", header, rows, css="definitions")
+
+
+def _one_of_each(tests: Iterable[tuple[str, TestResult]]) -> list[tuple[str, TestResult]]:
+    """A test that is repeated for each term is defined once."""
+    first: dict[str, tuple[str, TestResult]] = {}
+    for id, test in tests:
+        family, _, term = id.partition(".")
+        general = test.with_(title=test.title.replace(term, "each term")) if term else test
+        first.setdefault(family, (id, general))
+    return list(first.values())
+
+
+def _settings(test: TestResult) -> str:
+    def shown(value: object) -> str:
+        values = value if isinstance(value, list) else [value]
+        return text.listing(text.formatted(one, "exact") for one in values)
+
+    return "; ".join(f"{text.words(name)}: {shown(value)}" for name, value in test.settings.items())
+
+
+def _hypotheses(test: TestResult) -> str:
+    null = (
+        test.null_hypothesis
+        and f"Null hypothesis: {test.null_hypothesis[0].lower()}{test.null_hypothesis[1:]}"
+    )
+    return f"{null} {test.power_against and f'Power is against {test.power_against}.'}".strip()
+
+
+def write_software(section: Section, results: Results) -> None:
+    versions = text.listing(f"{name} {version}" for name, version in results.software.items())
+    section.paragraph(
+        f"The same study, data and software give the same results. The seed is {results.seed}. "
+        f"This run used {versions}."
+    )
+    if results.files:
+        rows = [[Cell(name), Cell(sha256, "hash")] for name, sha256 in results.files.items()]
+        section.grid("The study and the files that it names", ["File", "SHA-256"], rows)

@@ -1,0 +1,106 @@
+"""The page for a board member."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+from validator.base import text
+from validator.base.evidence import OUTCOMES
+from validator.base.results import Results
+from validator.report.document import Cell, badge, number_cell
+from validator.report.findings import Numbered, tally
+
+# What fits on the page beside the opinion.
+_MOST_FIGURES = 9
+_LINES_FOR_FINDINGS = 36
+_LETTERS_TO_A_LINE = 105
+
+
+@dataclass(frozen=True)
+class Summary:
+    figures: list[list[Cell]]
+    grid_header: list[Cell]
+    grid: list[list[Cell]]
+    tally: str
+    # Each main finding, with as much of its text as there is room for.
+    findings: list[tuple[Numbered, str]]
+    gaps: str
+
+
+def summarise(results: Results, findings: dict[str, Numbered]) -> Summary:
+    figures, grid = _figures(results), _grid(results)
+    shown = [o for o in OUTCOMES if o != "error" or any(row[5].text != text.BLANK for row in grid)]
+    keep = [0, *(1 + OUTCOMES.index(outcome) for outcome in shown), 6]
+    header = [Cell("Tests and rules"), *(_heading(o) for o in OUTCOMES), Cell("Proposed opinion")]
+    missing = [s.title for s in results.narrative.values() if s.required and not s.markdown]
+    gaps = sum(provision.status == "gap" for provision in results.coverage.values())
+    said = f"Evidence is lacking for {gaps} of {len(results.coverage)} provisions (Appendix A)."
+    if missing:
+        said += f" Required statements not provided: {len(missing)}."
+    return Summary(
+        figures=figures,
+        grid_header=[header[i] for i in keep],
+        grid=[[row[i] for i in keep] for row in grid],
+        tally=tally(findings),
+        findings=_main(findings, _LINES_FOR_FINDINGS - 1.3 * (len(figures) + len(grid))),
+        gaps=said if gaps else "",
+    )
+
+
+def _heading(outcome: str) -> Cell:
+    named = badge(outcome)
+    return Cell("N/A" if outcome == "not_applicable" else named.text, "number", symbol=named.symbol)
+
+
+def _figures(results: Results) -> list[list[Cell]]:
+    models = [model for model in results.models.values() if model.headlines]
+    each = max(1, _MOST_FIGURES // max(len(models), 1))
+    return [
+        [
+            Cell(text.clipped(model.title, 44) if not position else ""),
+            Cell(headline.label),
+            Cell(text.formatted(headline.value, headline.style), "number strong"),
+            number_cell(headline.benchmark, headline.style)
+            if headline.benchmark_label
+            else Cell(""),
+            Cell(headline.benchmark_label, "quiet"),
+        ]
+        for model in models
+        for position, headline in enumerate(model.headlines[:each])
+    ][:_MOST_FIGURES]
+
+
+def _grid(results: Results) -> list[list[Cell]]:
+    def row(name: str, outcomes: list[str | None], opinion: str) -> list[Cell]:
+        counts = [(outcome, outcomes.count(outcome)) for outcome in OUTCOMES]
+        cells = [Cell(str(n or text.BLANK), f"number count {o if n else ''}") for o, n in counts]
+        return [Cell(text.clipped(name, 44)), *cells, Cell(opinion)]
+
+    rows = [
+        row(
+            model.title,
+            [test.outcome for test in model.tests.values()],
+            "Blocked by its data"
+            if model.status == "blocked"
+            else results.opinion.models[id].label,
+        )
+        for id, model in results.models.items()
+    ]
+    rules = [rule.outcome for table in results.data.values() for rule in table.rules.values()]
+    return [*rows, row(f"Data quality ({text.count(len(results.data), 'table')})", [*rules], "")]
+
+
+def _main(findings: dict[str, Numbered], lines: float) -> list[tuple[Numbered, str]]:
+    entries = [entry for entry in findings.values() if not entry.finding.supports][:6]
+    entries = entries[: max(2, int(lines // 3))]
+    lines -= 1.7 * len(entries)
+    main = []
+    for entry in entries:
+        finding = entry.finding
+        whole = f"{finding.seen} {finding.effect if finding.area != 'data' else ''}".strip()
+        choices = (whole, finding.effect if finding.severity == "high" else "", "")
+        detail = next(c for c in choices if len(c) / _LETTERS_TO_A_LINE + 1 <= lines or not c)
+        lines -= math.ceil(len(detail) / _LETTERS_TO_A_LINE)
+        main.append((entry, detail))
+    return main
