@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint benchmarks pango
+.PHONY: demo test lint wheel-test benchmarks pango
 
 demo: $(VENV)/installed pango
 	$(BIN)/validator demo --out demo-report
@@ -15,6 +15,9 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+wheel-test: $(VENV)/installed pango
+	sh scripts/test-wheel.sh $(BIN)/python
 
 benchmarks: $(VENV)/installed-dev pango
 	$(BIN)/python benchmarks/run.py

@@ -4,6 +4,7 @@ from pathlib import Path
 import pytest
 
 import validator
+from validator import stats
 from validator.base.files import shipped
 from validator.fixtures import build
 from validator.models.registry import find_kind, kind_names
@@ -17,6 +18,7 @@ def test_public_names():
         *("check", "load_results", "render", "run"),
     ]
     assert all(getattr(validator, name) for name in validator.__all__)
+    assert all(callable(getattr(stats, name)) for name in stats.__all__)
 
 
 def test_results_display_in_a_notebook(example):

@@ -33,7 +33,9 @@ def test_a_json_run_imports_neither_reports_nor_great_expectations(tmp_path):
     arguments = ["run", write_study(tmp_path), "--out", tmp_path / "out", "--formats", "json"]
     call = [sys.executable, "-X", "importtime", "-m", "validator", *arguments]
     imported = subprocess.run(call, capture_output=True, text=True, check=True).stderr
-    assert not [n for n in ("matplotlib", "weasyprint", "great_expectations") if f" {n}\n" in imported]
+    assert not [
+        n for n in ("matplotlib", "weasyprint", "great_expectations") if f" {n}\n" in imported
+    ]
 
 
 def test_version(cli):
@@ -42,7 +44,10 @@ def test_version(cli):
 
 def test_init_check_run_and_report(cli, tmp_path):
     assert cli("init", "new")[0] == 0
-    assert cli("init", "new") == (2, "Error: 'new/lapses.csv' exists already. Choose an empty or new folder.")
+    assert cli("init", "new") == (
+        2,
+        "Error: 'new/lapses.csv' exists already. Choose an empty or new folder.",
+    )
     code, said = cli("check", "new/study.yaml")
     assert (code, "Data rules met" in said) == (0, True)
     code, said = cli("run", "new/study.yaml", "--out", "out", "--formats", "xlsx")
@@ -61,7 +66,9 @@ def test_fail_on(cli, tmp_path):
 
 def test_a_blocked_model_does_not_stop_the_others(cli, tmp_path):
     frame = serbia().assign(points=lambda d: d.lapse_rate * 100)
-    study = write_study(tmp_path, frame, models={"bad": LAPSE | {"response": "points"}, "good": LAPSE})
+    study = write_study(
+        tmp_path, frame, models={"bad": LAPSE | {"response": "points"}, "good": LAPSE}
+    )
     code, said = cli("run", study, "--out", "out", "--formats", "json", "--quiet")
     assert (code, "percent: [points]" in said) == (1, True)
     models = json.loads((tmp_path / "out" / "results.json").read_text())["models"]
@@ -72,9 +79,23 @@ def test_a_blocked_model_does_not_stop_the_others(cli, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
-        ("response:", "respons:", "study.yaml, line 12, models.lapse.respons: 'respons' is not a key here. Did you mean 'response'?"),
-        ("series.csv", "serie.csv", "line 6, data.series.source: The file 'serie.csv' does not exist. Did you mean 'series.csv'?"),
-        ("lapse_rate", "laps_rate", "line 12, models.lapse.response: There is no column 'laps_rate'"),
+        (
+            "response:",
+            "respons:",
+            "study.yaml, line 12, models.lapse.respons: 'respons' is not a key here. Did you "
+            "mean 'response'?",
+        ),
+        (
+            "series.csv",
+            "serie.csv",
+            "line 6, data.series.source: The file 'serie.csv' does not exist. Did you mean "
+            "'series.csv'?",
+        ),
+        (
+            "lapse_rate",
+            "laps_rate",
+            "line 12, models.lapse.response: There is no column 'laps_rate'",
+        ),
         ("kind: lapse_regression", "kind: lapse_regresion", "Did you mean 'lapse_regression'?"),
         ("data: series", "data: other", "There is no table 'other'"),
         ("gdp_growth: 2", "gdp_growth: two", "a whole number"),
@@ -95,5 +116,8 @@ def test_other_bad_arguments(cli, tmp_path):
     study = write_study(tmp_path)
     assert cli("run", "nothing.yaml")[0] == 2
     assert cli("run", study, "--formats", "docx")[0] == 2
-    assert cli("run", study, "--out", study / "x") == (2, f"Error: '{study}' is a file, not a folder. Choose another output folder.")
+    assert cli("run", study, "--out", study / "x") == (
+        2,
+        f"Error: '{study}' is a file, not a folder. Choose another output folder.",
+    )
     assert cli("report", tmp_path)[0] == 2

@@ -38,7 +38,14 @@ def test_expressions(expression, expected):
 
 @pytest.mark.parametrize(
     "expression",
-    ["__import__('os').getcwd()", "a[0]", "lambda: 1", "kind + 1", "(" * 200 + "a" + ")" * 200, "a +" * 3000],
+    [
+        "__import__('os').getcwd()",
+        "a[0]",
+        "lambda: 1",
+        "kind + 1",
+        "(" * 200 + "a" + ")" * 200,
+        "a +" * 3000,
+    ],
     ids=range(6),
 )
 def test_what_is_not_an_expression_is_refused(expression):
@@ -69,7 +76,9 @@ def test_the_waterfall_counts_rows_and_companies():
 
 
 def test_a_join_reports_unmatched_keys_and_keeps_every_row():
-    result = checked(join={"data": "macro", "key": "year"}, select={"reason": "r", "keep": "rate > 0.025"})
+    result = checked(
+        join={"data": "macro", "key": "year"}, select={"reason": "r", "keep": "rate > 0.025"}
+    )
     [join] = result.joins
     assert (result.rows, join.unmatched_keys, join.unused_key_count) == (5, ["2022"], 1)
     assert result.selection[0].rows == 2

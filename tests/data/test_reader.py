@@ -1,5 +1,6 @@
 import datetime
 import gzip
+import struct
 import zipfile
 
 import numpy as np
@@ -23,7 +24,10 @@ CLEAN = pd.DataFrame(
     }
 )
 PLAIN = CLEAN.to_csv(index=False, lineterminator="\n")
-GERMAN = "policy;city;premium;issued\n007;Zürich;1.234,50;03.04.2020\n010;Genève;−20,25;25.12.2021\n123;München;-;31.01.2019\n"
+GERMAN = (
+    "policy;city;premium;issued\n007;Zürich;1.234,50;03.04.2020\n"
+    "010;Genève;−20,25;25.12.2021\n123;München;-;31.01.2019\n"
+)
 AMERICAN = (
     'policy,city,premium,issued\n="007",Zürich,"$1,234.50",4/3/2020\n'
     "010,Genève,($20.25),12/25/2021\n123,München,n/a,1/31/2019\n"
@@ -47,6 +51,7 @@ SAVED = {
     "carriage returns": PLAIN.replace("\n", "\r"),
     "gzip": gzip.compress(PLAIN.encode()),
     "title and notes": f"Policy extract\n\n{PLAIN}\nSource: administration system\n",
+    "units": PLAIN.replace("\n007", "\n-,-,EUR,[date]\n007"),
     "blank rows": PLAIN.replace("\n010", "\n,,,\n\n010"),
 }
 
@@ -74,6 +79,40 @@ def test_old_excel_with_numbers_stored_as_text(tmp_path):
             sheet.write(row, column, cell)
     book.save(tmp_path / "f.xls")
     assert read(tmp_path / "f.xls").table.frame.rate.tolist() == [0.125, 0.25]
+
+
+def test_binary_excel(tmp_path):
+    def record(kind, body=b""):
+        return (bytes([kind, 1]) if kind > 127 else bytes([kind])) + bytes([len(body)]) + body
+
+    def text(words):
+        return struct.pack("<I", len(words)) + words.encode("utf-16-le")
+
+    cells = b""
+    for row, values in enumerate([["year", "rate"], [2020, 0.125]]):
+        cells += record(0, struct.pack("<I21x", row))
+        for column, value in enumerate(values):
+            body = struct.pack("<d", value) if row else text(value)
+            cells += record(5 if row else 6, struct.pack("<II", column, 0) + body)
+    sheets = record(0x9C, struct.pack("<II", 0, 1) + text("r1") + text("Data"))
+    extent = record(0x94, struct.pack("<4I", 0, 1, 0, 1))
+    with zipfile.ZipFile(tmp_path / "f.xlsb", "w") as book:
+        book.writestr(
+            "xl/workbook.bin",
+            record(0x83) + record(0x8F) + sheets + record(0x90) + record(0x9D) + record(0x84),
+        )
+        book.writestr(
+            "xl/_rels/workbook.bin.rels",
+            '<Relationships><Relationship Id="r1" Target="worksheets/sheet1.bin"/></Relationships>',
+        )
+        book.writestr(
+            "xl/worksheets/sheet1.bin", record(0x81) + extent + record(0x91) + cells + record(0x92)
+        )
+    found = read(tmp_path / "f.xlsb")
+    assert (found.reading.format, found.table.frame.to_numpy().tolist()) == (
+        "xlsb workbook",
+        [[2020, 0.125]],
+    )
 
 
 def test_parquet_and_data_frames(tmp_path):
@@ -160,8 +199,9 @@ def test_any_bytes_are_read_or_refused_clearly(tmp_path_factory, content):
         ("a," * 6000 + "b\n1\n", "the limit is 5,000"),
         (gzip.compress(PLAIN.encode())[:-9], "gzip"),
         (b"PK\x03\x04 broken", "workbook"),
+        (b"\xff" + PLAIN.encode(), "not valid utf-8"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_refusals(tmp_path, content, said):
     with pytest.raises(StudyError, match=said):

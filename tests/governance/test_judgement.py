@@ -21,7 +21,9 @@ def policy(text=""):
 
 
 def judged(tests, text=""):
-    return judge({n: TestResult(**t) for n, t in tests.items()}, policy(text).catalogue(KIND), policy(text))
+    return judge(
+        {n: TestResult(**t) for n, t in tests.items()}, policy(text).catalogue(KIND), policy(text)
+    )
 
 
 def findings(tests, text=""):
@@ -72,7 +74,10 @@ def test_chance_and_immaterial_rejections_are_low():
 
 def test_inconclusive_tests_share_a_finding():
     weak = {"p_value": 0.5, "power": 0.1}
-    assert findings({"reset": weak, "outliers": weak})["m.inconclusive"].evidence == ["reset", "outliers"]
+    assert findings({"reset": weak, "outliers": weak})["m.inconclusive"].evidence == [
+        "reset",
+        "outliers",
+    ]
 
 
 def test_a_company_overrides_part_of_the_policy():

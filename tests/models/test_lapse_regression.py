@@ -33,7 +33,9 @@ def test_pavlovic_tables_3_and_4(published):
         slack = 0.0012 if "premium" in name else 1e-7
         found = published.figures["cross_correlation"][name]
         assert found == {"correlation": approx(correlation, abs=slack), "lag": lag}
-    assert published.figures["mutual_correlation"]["gdp_growth"]["reference_rate"] == approx(0.3777358)
+    assert published.figures["mutual_correlation"]["gdp_growth"]["reference_rate"] == approx(
+        0.3777358
+    )
     assert published.figures["predictors"] == {"gdp_growth": 2, "reference_rate": 1}
 
 
@@ -51,7 +53,9 @@ def test_pavlovic_table_6_is_the_interval_of_the_mean(published):
     assert published.figures["forecast"] == approx(0.1375434)
     assert published.figures["mean_interval"] == approx({"lower": 0.09015011, "upper": 0.1849368})
     # R: predict(m, new, interval = "prediction", level = 0.995)
-    assert published.figures["prediction_interval"] == approx({"lower": 0.05784252, "upper": 0.2172443})
+    assert published.figures["prediction_interval"] == approx(
+        {"lower": 0.05784252, "upper": 0.2172443}
+    )
 
 
 def test_pavlovic_diagnostics(published):
@@ -76,18 +80,22 @@ def test_the_example_names_the_mistake_and_its_effect_on_capital(example):
 
 
 def test_a_sound_model_is_recovered_and_passes():
-    results = run_lapse(lapse_series(200, seed=2), **TRUE_MODEL)
+    results = run_lapse(lapse_series(400, seed=2), **TRUE_MODEL)
     figures = results.models["m"].figures
     truth = {"intercept": 0.04, "interest_rate": 0.6, "gdp_growth": -0.3}
     for name, value in truth.items():
-        assert figures["coefficients"][name] == approx(value, abs=3 * figures["standard_errors"][name])
+        assert figures["coefficients"][name] == approx(
+            value, abs=3 * figures["standard_errors"][name]
+        )
     assert figures["stress_up"] - figures["forecast"] == approx(2.576 * 0.004, rel=0.15)
     assert results.opinion.proposed == "fit"
 
 
 RNG = np.random.default_rng(6)
 FAULTS = {
-    "ljung_box_residuals": lambda d: np.convolve(RNG.normal(0, 0.004, 200), 0.8 ** np.arange(30))[:200],
+    "ljung_box_residuals": lambda d: np.convolve(RNG.normal(0, 0.004, 200), 0.8 ** np.arange(30))[
+        :200
+    ],
     "stationarity": lambda d: np.linspace(0, 0.08, 200),
     "breusch_pagan": lambda d: RNG.normal(0, 0.02, 200) * (d.interest_rate.shift(1) > 0.05),
     "reset": lambda d: 40 * (d.interest_rate.shift(1).fillna(0.04) - 0.04) ** 2,
@@ -108,7 +116,9 @@ def test_a_planted_fault_is_found_by_its_test(test):
 
 
 def test_quarters_are_compounded_to_a_year():
-    frame = lapse_series(400, seed=3).assign(year=pd.period_range("1926Q1", periods=400, freq="Q").astype(str))
+    frame = lapse_series(400, seed=3).assign(
+        year=pd.period_range("1926Q1", periods=400, freq="Q").astype(str)
+    )
     figures = run_lapse(frame, predictors={"inflation": 4}).models["m"].figures
     # The predictor is known for the whole year and has no effect, so four like errors add up.
     rate, spread = figures["forecast"], np.sqrt(figures["dispersion"])
@@ -125,7 +135,10 @@ def test_row_order_and_spelling_change_nothing():
 
 @pytest.mark.parametrize(
     ("rate", "said"),
-    [(lambda d: 0.1, "is constant"), (lambda d: 0.1 + d.gdp_growth.shift(2).fillna(0), "exact function")],
+    [
+        (lambda d: 0.1, "is constant"),
+        (lambda d: 0.1 + d.gdp_growth.shift(2).fillna(0), "exact function"),
+    ],
 )
 def test_an_exact_fit_gives_no_stress(rate, said):
     results = run_lapse(serbia().assign(lapse_rate=rate), reported={"stress_up": 0.2})
@@ -138,7 +151,9 @@ def test_an_exact_fit_gives_no_stress(rate, said):
 
 def test_a_straight_line_has_no_unit_root_test():
     tests = run_lapse(serbia().assign(lapse_rate=np.linspace(0.1, 0.2, 12))).models["m"].tests
-    assert [tests[name].outcome for name in ("kpss", "adf", "stationarity")] == ["not_applicable"] * 3
+    assert [tests[name].outcome for name in ("kpss", "adf", "stationarity")] == [
+        "not_applicable"
+    ] * 3
     assert "straight line" in tests["kpss"].reason
 
 
@@ -155,8 +170,16 @@ def test_too_few_rows_are_explained(rows):
     [
         (lambda d: d.drop(index=5), "period.no_gaps", "2011"),
         (lambda d: pd.concat([d, d.tail(1)]), "period.no_repeats", "2017"),
-        (lambda d: d.assign(lapse_rate=d.lapse_rate * 100), "response.range", "percent: [lapse_rate]"),
-        (lambda d: d.assign(gdp_growth=d.gdp_growth.mask(d.index == 3)), "predictors.gdp_growth.required", "row 4"),
+        (
+            lambda d: d.assign(lapse_rate=d.lapse_rate * 100),
+            "response.range",
+            "percent: [lapse_rate]",
+        ),
+        (
+            lambda d: d.assign(gdp_growth=d.gdp_growth.mask(d.index == 3)),
+            "predictors.gdp_growth.required",
+            "row 4",
+        ),
     ],
 )
 def test_bad_data_blocks(change, rule, said):

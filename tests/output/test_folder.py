@@ -13,7 +13,9 @@ from support import run_lapse
 
 
 def content(folder):
-    return {f.name: f.read_bytes() for f in folder.iterdir() if not f.name.startswith((".", "run-"))}
+    return {
+        f.name: f.read_bytes() for f in folder.iterdir() if not f.name.startswith((".", "run-"))
+    }
 
 
 def test_only_our_own_files_are_replaced_or_removed(tmp_path):
@@ -21,8 +23,15 @@ def test_only_our_own_files_are_replaced_or_removed(tmp_path):
     (tmp_path / "notes.txt").write_bytes(b"mine")
     (tmp_path / "a.pdf").write_bytes(b"annotated")
     (tmp_path / "c.xlsx").write_bytes(b"edited")
-    assert replace_files(tmp_path, {"a.pdf": b"2"}, keep_others=False) == [tmp_path / "a.kept-1.pdf"]
-    assert content(tmp_path) == {"a.pdf": b"2", "a.kept-1.pdf": b"annotated", "c.xlsx": b"edited", "notes.txt": b"mine"}
+    assert replace_files(tmp_path, {"a.pdf": b"2"}, keep_others=False) == [
+        tmp_path / "a.kept-1.pdf"
+    ]
+    assert content(tmp_path) == {
+        "a.pdf": b"2",
+        "a.kept-1.pdf": b"annotated",
+        "c.xlsx": b"edited",
+        "notes.txt": b"mine",
+    }
 
 
 def test_a_locked_file_leaves_the_previous_output_whole(tmp_path, monkeypatch):
@@ -74,7 +83,11 @@ def test_results_come_back_whole(tmp_path, example):
 
 @pytest.mark.parametrize(
     ("stored", "said"),
-    [("{", "not valid JSON"), (json.dumps({"format": 99}), "Upgrade"), ('{"format": 1}', "is missing")],
+    [
+        ("{", "not valid JSON"),
+        (json.dumps({"format": 99}), "Upgrade"),
+        ('{"format": 1}', "is missing"),
+    ],
 )
 def test_damaged_results(tmp_path, stored, said):
     (tmp_path / "results.json").write_text(stored)

@@ -1,4 +1,4 @@
-"""Schemas and suites are saved by the libraries themselves, and compared with their own verdicts."""
+"""Schemas and suites as the libraries save them, compared with the libraries' own verdicts."""
 
 import json
 import os
@@ -19,7 +19,9 @@ FRAME = pd.DataFrame(
         "id": ["a1", "a2", "a2", "b44", "c5"],
         "x": [0.5, -1.0, np.nan, 7.0, 2.0],
         "n": [1, 2, 3, 4, 9],
-        "day": pd.to_datetime(["2020-01-01", "2021-01-01", "2022-01-01", "2023-01-01", "2019-01-01"]),
+        "day": pd.to_datetime(
+            ["2020-01-01", "2021-01-01", "2022-01-01", "2023-01-01", "2019-01-01"]
+        ),
     }
 )
 
@@ -27,10 +29,14 @@ FRAME = pd.DataFrame(
 def test_a_saved_schema_finds_what_pandera_finds(tmp_path):
     schema = pa.DataFrameSchema(
         {
-            "id": pa.Column(str, [pa.Check.str_matches("^[ab]"), pa.Check.str_length(1, 2)], unique=True),
+            "id": pa.Column(
+                str, [pa.Check.str_matches("^[ab]"), pa.Check.str_length(1, 2)], unique=True
+            ),
             "x": pa.Column(float, [pa.Check.gt(0), pa.Check.in_range(-5, 7, include_max=False)]),
             "n": pa.Column(int, [pa.Check.isin([1, 2, 3]), pa.Check.ne(2)]),
-            "day": pa.Column("datetime64[ns]", pa.Check.ge(pd.Timestamp("2020-01-01")), coerce=True),
+            "day": pa.Column(
+                "datetime64[ns]", pa.Check.ge(pd.Timestamp("2020-01-01")), coerce=True
+            ),
         }
     )
     with pytest.raises(pa.errors.SchemaErrors) as theirs:
@@ -55,10 +61,22 @@ def test_older_schemas_and_rules_on_the_whole_table(tmp_path):
         "unique": ["id"],
         "strict": True,
     }
-    found = check_rules(tmp_path, FRAME, yaml.safe_dump(old), severity="minor", overrides={"x.dtype": {"severity": "blocking"}})
+    found = check_rules(
+        tmp_path,
+        FRAME,
+        yaml.safe_dump(old),
+        severity="minor",
+        overrides={"x.dtype": {"severity": "blocking"}},
+    )
     failed = {id: rule.failed_rows for id, rule in found.items() if rule.outcome == "fail"}
     # Coercing 0.5 to an integer would lose information, so it fails instead.
-    assert failed == {"n.less_than": 2, "x.dtype": 1, "gone.present": None, "table.unique": 2, "table.strict": None}
+    assert failed == {
+        "n.less_than": 2,
+        "x.dtype": 1,
+        "gone.present": None,
+        "table.unique": 2,
+        "table.strict": None,
+    }
     assert found["day.not_nullable"].outcome == "pass"
     assert (found["x.dtype"].severity, found["n.less_than"].severity) == ("blocking", "minor")
 
@@ -87,7 +105,9 @@ def test_a_suite_saved_by_great_expectations(tmp_path):
             e.ExpectColumnValuesToNotBeNull(column="x"),
             e.ExpectColumnValuesToBeUnique(column="id"),
             e.ExpectColumnValuesToMatchRegex(column="id", regex="^a"),
-            e.ExpectColumnPairValuesAToBeGreaterThanB(column_A="n", column_B="x", ignore_row_if="either_value_is_missing"),
+            e.ExpectColumnPairValuesAToBeGreaterThanB(
+                column_A="n", column_B="x", ignore_row_if="either_value_is_missing"
+            ),
             e.ExpectColumnMeanToBeBetween(column="n", max_value=3),
             e.ExpectColumnMinToBeBetween(column="day", min_value="2019-06-01"),
             e.ExpectTableColumnsToMatchSet(column_set=list(FRAME)),
@@ -110,10 +130,19 @@ def test_weights_cover_every_failing_row(tmp_path):
     assert (found.failed_rows, found.failed_weight) == (2900, approx(sum(range(100, 3000))))
 
 
-@pytest.mark.parametrize("condition", ['n > 1 & id != "a2"', "x != 7", "id.isin(['a2', 'c5']) | x.isnull()", "~(x > 1)"])
+@pytest.mark.parametrize(
+    "condition", ['n > 1 & id != "a2"', "x != 7", "id.isin(['a2', 'c5']) | x.isnull()", "~(x > 1)"]
+)
 def test_row_conditions_select_what_pandas_selects(tmp_path, condition):
-    arguments = {"column": "n", "max_value": 0, "row_condition": condition, "condition_parser": "pandas"}
-    [found] = check_rules(tmp_path, FRAME, suite(("column_values_to_be_between", arguments)), "s.json").values()
+    arguments = {
+        "column": "n",
+        "max_value": 0,
+        "row_condition": condition,
+        "condition_parser": "pandas",
+    }
+    [found] = check_rules(
+        tmp_path, FRAME, suite(("column_values_to_be_between", arguments)), "s.json"
+    ).values()
     assert failing_rows(found) == (FRAME.query(condition).index + 1).tolist()
 
 
@@ -121,8 +150,16 @@ def test_row_conditions_select_what_pandas_selects(tmp_path, condition):
     ("name", "arguments", "said"),
     [
         ("column_values_to_be_null", {"row_condition": "x.to_csv('written')"}, "never run as code"),
-        ("column_values_to_be_null", {"row_condition": "@pd.io.common.os.getcwd()"}, "never run as code"),
-        ("column_values_to_match_json_schema", {"json_schema": {"$ref": "other.json"}}, "nothing is fetched"),
+        (
+            "column_values_to_be_null",
+            {"row_condition": "@pd.io.common.os.getcwd()"},
+            "never run as code",
+        ),
+        (
+            "column_values_to_match_json_schema",
+            {"json_schema": {"$ref": "other.json"}},
+            "nothing is fetched",
+        ),
         ("column_values_to_be_between", {"min_value": {"$PARAMETER": "low"}}, "has no value"),
         ("column_values_to_be_betwen", {}, "Did you mean"),
         ("column_values_to_be_between", {"minimum": 1}, "arguments"),
@@ -153,7 +190,18 @@ def test_great_expectations_is_offline_silent_and_leaves_home_alone(tmp_path, jo
     study = write_study(tmp_path, data={"series": {"source": "series.csv", "rules": "s.json"}})
     watched = {"HOME": tmp_path / "home", "PYTHONPATH": tmp_path, "SEEN": tmp_path / "seen"}
     out = tmp_path / "out"
-    done = command("run", study, "--out", out, "--formats", "json", "--quiet", "--jobs", jobs, env=os.environ | watched)
+    done = command(
+        "run",
+        study,
+        "--out",
+        out,
+        "--formats",
+        "json",
+        "--quiet",
+        "--jobs",
+        jobs,
+        env=os.environ | watched,
+    )
     assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
     rules = json.loads((out / "results.json").read_text())["data"]["series"]["rules"]
     assert rules["s.table.expect_table_row_count_to_equal"]["outcome"] == "pass"

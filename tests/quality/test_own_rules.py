@@ -23,7 +23,12 @@ PANEL = pd.DataFrame(
     }
 )
 SEQUENCE = {"period": "year", "per": "company"}
-ROLL = SEQUENCE | {"opening": "opening", "additions": "new", "removals": "lapses", "closing": "closing"}
+ROLL = SEQUENCE | {
+    "opening": "opening",
+    "additions": "new",
+    "removals": "lapses",
+    "closing": "closing",
+}
 
 
 @pytest.mark.parametrize(
@@ -38,7 +43,11 @@ ROLL = SEQUENCE | {"opening": "opening", "additions": "new", "removals": "lapses
         ({"column": "company", "pattern": "A|BB"}, [4, 5, 6], 6),
         ({"unique": ["company", "year"]}, [5, 6], 6),
         ({"require": "lapses <= 5"}, [3, 4], 5),
-        ({"require": "opening == previous(closing, year, company)", "where": "year == 2021"}, [], 3),
+        (
+            {"require": "opening == previous(closing, year, company)", "where": "year == 2021"},
+            [],
+            3,
+        ),
         ({"no_gaps": SEQUENCE}, [3], 6),
         ({"no_repeats": SEQUENCE}, [5, 6], 6),
         ({"roll_forward": ROLL}, [2], 5),
@@ -47,7 +56,11 @@ ROLL = SEQUENCE | {"opening": "opening", "additions": "new", "removals": "lapses
 )
 def test_row_rules(tmp_path, rule, rows, checked):
     found = check_rules(tmp_path, PANEL, {"r": rule})["r"]
-    assert (failing_rows(found), found.failed_rows, found.checked_rows) == (rows, len(rows), checked)
+    assert (failing_rows(found), found.failed_rows, found.checked_rows) == (
+        rows,
+        len(rows),
+        checked,
+    )
     assert (found.outcome, found.engine) == ("fail" if rows else "pass", "pandera")
     assert "D 121(3)" in found.articles
 
@@ -60,12 +73,19 @@ def test_tolerance_applies_to_the_weighted_share(tmp_path):
 
 
 def test_counts_stay_exact_past_the_examples_kept(tmp_path):
-    found = check_rules(tmp_path, pd.DataFrame({"x": range(5000)}), {"r": {"require": "x < 10"}})["r"]
+    found = check_rules(tmp_path, pd.DataFrame({"x": range(5000)}), {"r": {"require": "x < 10"}})[
+        "r"
+    ]
     assert (found.failed_rows, len(found.examples.rows)) == (4990, 1000)
 
 
 @pytest.mark.parametrize(
-    "rule", [{"require": "premium > 0"}, {"column": "premium", "complete": 1}, {"column": "premium", "total": 0}]
+    "rule",
+    [
+        {"require": "premium > 0"},
+        {"column": "premium", "complete": 1},
+        {"column": "premium", "total": 0},
+    ],
 )
 def test_zero_rows_checked_is_not_a_pass(tmp_path, rule):
     found = check_rules(tmp_path, PANEL, {"r": rule | {"where": "year > 3000"}})["r"]
@@ -86,13 +106,21 @@ def test_zero_rows_checked_is_not_a_pass(tmp_path, rule):
 )
 def test_table_rules(tmp_path, rule, outcome, observed):
     found = check_rules(tmp_path, PANEL, {"r": rule})["r"]
-    assert (found.outcome, found.observed, found.engine) == (outcome, approx(observed), "great_expectations")
+    assert (found.outcome, found.observed, found.engine) == (
+        outcome,
+        approx(observed),
+        "great_expectations",
+    )
 
 
 def test_drift(tmp_path):
     rng = np.random.default_rng(1)
-    then = pd.DataFrame({"kind": ["a", "b"] * 2000, "same": rng.normal(size=4000), "moved": rng.normal(size=4000)})
-    now = then.assign(kind=["a", "a", "a", "b"] * 1000, same=rng.normal(size=4000), moved=then.moved + 1)
+    then = pd.DataFrame(
+        {"kind": ["a", "b"] * 2000, "same": rng.normal(size=4000), "moved": rng.normal(size=4000)}
+    )
+    now = then.assign(
+        kind=["a", "a", "a", "b"] * 1000, same=rng.normal(size=4000), moved=then.moved + 1
+    )
     rules = {column: {"column": column, "drift": "then"} for column in now}
     found = check_rules(tmp_path, now, rules, others={"then": then})
     assert found["kind"].observed == approx(stats.entropy([0.75, 0.25], [0.5, 0.5]))
@@ -118,7 +146,12 @@ CLEAN = {
     "lapse_series": (simulate.lapse_series(), {"period": "year", "rate": "lapse_rate"}),
     "policy_extract": (simulate.policy_extract(), {}),
     "claims": (pd.DataFrame({"id": range(60), "amount": 5.0, "open": "no"}), {"claim": "id"}),
-    "company_panel": (pd.DataFrame({"company": np.arange(300) // 10, "period": 2000 + np.arange(300) % 10, "rate": 0.05}), {}),
+    "company_panel": (
+        pd.DataFrame(
+            {"company": np.arange(300) // 10, "period": 2000 + np.arange(300) % 10, "rate": 0.05}
+        ),
+        {},
+    ),
 }
 
 

@@ -42,7 +42,11 @@ def test_the_summary_is_one_page_and_the_findings_start_with_the_gravest(pdf):
 def test_the_pdf_is_a4_with_page_numbers_and_bookmarks(pdf):
     assert [round(size) for size in pdf.pages[0].mediabox[2:]] == [595, 842]
     assert f"Page 5 of {len(pdf.pages)}" in words(pdf.pages[4])
-    chapters = {e.title: pdf.get_destination_page_number(e) + 1 for e in pdf.outline if not isinstance(e, list)}
+    chapters = {
+        e.title: pdf.get_destination_page_number(e) + 1
+        for e in pdf.outline
+        if not isinstance(e, list)
+    }
     page = chapters["A Coverage of the law"]
     assert re.search(rf"Coverage of the law[ .]*{page}\b", words(pdf.pages[2]))
 
@@ -59,7 +63,10 @@ def test_the_same_results_give_the_same_bytes(tmp_path):
     results = run_lapse(serbia().drop(index=4))
     first, second = (validator.render(results, tmp_path / name) for name in "ab")
     assert [f.read_bytes() for f in first] == [f.read_bytes() for f in second]
-    assert "No figure of this model may be relied on" in (tmp_path / "a" / "validation.html").read_text()
+    assert (
+        "No figure of this model may be relied on"
+        in (tmp_path / "a" / "validation.html").read_text()
+    )
 
 
 def test_users_text_stays_text(tmp_path):
@@ -82,12 +89,16 @@ def test_users_text_stays_text(tmp_path):
 
 def test_a_company_sets_logo_colours_and_blocks(tmp_path):
     (tmp_path / "logo.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg"/>')
-    (tmp_path / "ours.html").write_text("{% block footer %}Internal, seed {{ results.seed }}{% endblock %}")
+    (tmp_path / "ours.html").write_text(
+        "{% block footer %}Internal, seed {{ results.seed }}{% endblock %}"
+    )
     report = {"logo": "logo.svg", "template": "ours.html", "colours": {"primary": "#123456"}}
     validator.run(write_study(tmp_path, report=report), tmp_path / "out", formats="json")
     (tmp_path / "ours.html").unlink()
     html = validation_html(validator.load_results(tmp_path / "out"))
-    assert all(part in html for part in ("Internal, seed 1", "stroke: #123456", "data:image/svg+xml"))
+    assert all(
+        part in html for part in ("Internal, seed 1", "stroke: #123456", "data:image/svg+xml")
+    )
 
 
 @pytest.mark.parametrize(
@@ -102,7 +113,9 @@ def test_a_company_sets_logo_colours_and_blocks(tmp_path):
 def test_a_template_cannot_reach_outside(tmp_path, template, said):
     (tmp_path / "ours.html").write_text(template)
     with pytest.raises(StudyError, match=said):
-        validator.run(write_study(tmp_path, models={}, report={"template": "ours.html"}), tmp_path / "out")
+        validator.run(
+            write_study(tmp_path, models={}, report={"template": "ours.html"}), tmp_path / "out"
+        )
     assert not (tmp_path / "out").exists()
 
 
@@ -122,15 +135,24 @@ def test_the_workbook_holds_every_table_and_no_formula(tmp_path):
     results = validator.run(write_study(tmp_path, serbia().assign(note=notes), data=data))
     content = io.BytesIO(evidence_workbook(results))
     book = openpyxl.load_workbook(content)
-    assert [(c.value, c.data_type) for c in book["series r"]["C"][3:]] == [(n, "s") for n in notes[:3]]
+    assert [(c.value, c.data_type) for c in book["series r"]["C"][3:]] == [
+        (n, "s") for n in notes[:3]
+    ]
     assert {f"lapse {name}" for name in results.models["lapse"].tables} <= set(book.sheetnames)
-    figures = pd.read_excel(content, "Figures", header=2).set_index("Figure").Value
+    figures = (
+        pd.read_excel(content, "Figures", header=2, engine="calamine").set_index("Figure").Value
+    )
     assert figures["forecast"] == pytest.approx(0.1375434)
 
 
 @pytest.mark.parametrize(
     "change",
-    [lambda d: d.assign(lapse_rate=0.1), lambda d: d.head(6), lambda d: d.head(3), lambda d: d.head(0)],
+    [
+        lambda d: d.assign(lapse_rate=0.1),
+        lambda d: d.head(6),
+        lambda d: d.head(3),
+        lambda d: d.head(0),
+    ],
 )
 def test_degenerate_data_still_gives_a_report(change):
     results = run_lapse(change(serbia()), predictors=LAPSE["predictors"])

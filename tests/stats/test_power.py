@@ -19,11 +19,15 @@ PLACE = (FIT.fitted - FIT.fitted.min()) / np.ptp(FIT.fitted)
 
 
 def test_batched_statistics():
-    assert power.kpss_statistic(SAMPLES, 3) == approx([unit_root.kpss(s, 3).statistic for s in SAMPLES])
+    assert power.kpss_statistic(SAMPLES, 3) == approx(
+        [unit_root.kpss(s, 3).statistic for s in SAMPLES]
+    )
     for trend in ("none", "constant", "trend"):
         one_by_one = [unit_root.adf(s, 2, trend).statistic for s in SAMPLES]
         assert power.adf_statistic(SAMPLES, 2, trend) == approx(one_by_one)
-    assert ljung_box_statistic(SAMPLES, 4) == approx([acorr_ljungbox(s, [4]).lb_stat[4] for s in SAMPLES])
+    assert ljung_box_statistic(SAMPLES, 4) == approx(
+        [acorr_ljungbox(s, [4]).lb_stat[4] for s in SAMPLES]
+    )
     for robust in (True, False):
         theirs = [het_breuschpagan(s, with_intercept(X[:30]), robust)[0] for s in SAMPLES]
         assert diagnostics.breusch_pagan_statistic(SAMPLES, X[:30], robust) == approx(theirs)

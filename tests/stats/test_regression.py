@@ -31,7 +31,9 @@ def test_diagnostics_agree_with_r():
     assert FIT.bic == approx(-48.80247249)
     # drop1(m, test = "F")
     dropped = likelihood_ratio(FIT, fit_gaussian(Y, X[:, 1]))
-    assert (dropped.deciding_statistic, dropped.deciding_p_value) == approx((5.60221, 0.049833), 1e-4)
+    assert (dropped.deciding_statistic, dropped.deciding_p_value) == approx(
+        (5.60221, 0.049833), 1e-4
+    )
 
 
 def test_logit_link_agrees_with_r():

@@ -19,7 +19,7 @@ from validator.data import blanks
 from validator.data.date_scan import DateScan
 from validator.data.dates import read_date
 from validator.data.grid import Cells
-from validator.data.number_scan import NumberScan
+from validator.data.number_scan import IDENTIFIERS, NumberScan
 from validator.data.numbers import Numerals, matching
 from validator.data.periods import UNITS, period_label, read_period, split_years
 from validator.data.scan import (
@@ -110,7 +110,7 @@ def _read_plain(cells: Cells, sample: Any, declared: Declared) -> Settled | None
     # Text from '00' to '09…' has a leading zero, and Arrow would read 0x1F as a number.
     zero_led = pc.and_(pc.greater_equal(text, "00"), pc.less(text, "1"))
     if pc.any(zero_led).as_py():
-        return None
+        return None if declared.type else _read_identifiers(text)
     if not matching(sample, r"[.eE]").any() and (whole := _cast(text, pa.int64())) is not None:
         if whole.null_count and pc.max(pc.abs(whole)).as_py() >= 2**53:
             return None
@@ -123,6 +123,13 @@ def _read_plain(cells: Cells, sample: Any, declared: Declared) -> Settled | None
         return None
     proves = Notation(frozenset("." if cells.native is None else ""))
     return Settled(TypedColumn(numbers.to_pandas(), "number"), proves)
+
+
+def _read_identifiers(text: Any) -> Settled | None:
+    if not pc.all(pc.ascii_is_decimal(text)).as_py():
+        return None
+    values, numbers = pd.Series(pd.array(text, dtype="str")), pc.cast(text, pa.float64())
+    return Settled(TypedColumn(values, "text", [IDENTIFIERS], numbers.to_pandas()))
 
 
 def _cast(text: Any, target: Any) -> Any:

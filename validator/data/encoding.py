@@ -42,11 +42,18 @@ def to_utf8(content: bytes, declared: str | None, expected: Collection[str]) -> 
     try:
         content.decode("utf-8")
     except UnicodeDecodeError as error:
-        if re.search(rb"[\xc3-\xc5][\x80-\xbf]", content[: error.start]):
+        if _mostly_utf8(content):
             raise _undecodable(content, "utf-8", error) from error
         encoding, note = _code_page(content, expected)
         return Decoded(_recode(content, encoding), encoding, note)
     return Decoded(content, "utf-8")
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    """UTF-8 with a stray byte, which any code page would turn into nonsense throughout."""
+    text = content.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - stray >= stray
 
 
 def _wide_encoding(content: bytes) -> str | None:

@@ -20,6 +20,7 @@ from validator.data.names import fold
 
 _VALUE = re.compile(r"[-−–+(]?[€$£]? ?[.,]?\d[\d\s.,:/'’TQM+-]*([eE][-+]?\d+)?\s?[%€$£]?\)?")
 _NOTE = re.compile(r"[*#©†]|[^\W\d][\w .]{1,24}:(\s|$)|\(?\d+ rows?\b")
+_UNIT = re.compile(r"[-–—=]+|(in )?(%|[€$£]|EUR|USD|GBP|CHF)( ?[km]n?)?|\(\D+\)|\[\D+\]")
 _TOTAL = re.compile(
     r"((grand )?total[ei]?|totals|totaal|totalt|sum|summe|suma|summa|gesamt|insgesamt|ukupno"
     r"|razem|celkem|σύνολο|укупно|общо):?",
@@ -59,8 +60,12 @@ def find_table(
     else:
         end, below = _find_end(grid, top, head)
         skipped += below
-    body = slice(top + 1, end)
-    rows = np.arange(top + 2, end + 1)
+    first = top + 1
+    if first + 1 < min(end, len(head)) and _holds_units(head[first], head[first + 1]):
+        skipped.append(_skipped(first, "units or a rule below the header", head[first]))
+        first += 1
+    body = slice(first, end)
+    rows = np.arange(first + 1, end + 1)
     cells = [column.take(body) for column in grid.columns]
     blank = _blank_rows(cells)
     if len(blank):
@@ -75,6 +80,12 @@ def _skipped(index: int, reason: str, row: list[str]) -> SkippedRow:
     return SkippedRow(
         row=index + 1, reason=reason, text=clipped(" | ".join(filter(None, row)), 200)
     )
+
+
+def _holds_units(row: list[str], below: list[str]) -> bool:
+    cells = [cell for cell in row if cell]
+    units = len(cells) > 1 and all(_UNIT.fullmatch(cell) for cell in cells)
+    return units and any(map(looks_like_value, below))
 
 
 def _header_index(head: list[list[str]], expected: Collection[str]) -> int:

@@ -12,6 +12,8 @@ from validator.data.scan import (
     TypedColumn,
 )
 
+IDENTIFIERS = "identifiers, kept as written"
+
 
 class NumberScan:
     def __init__(self, column: Distinct) -> None:
@@ -32,7 +34,7 @@ class NumberScan:
         if (unread := np.isnan(values)).any():
             return column.partly(unread, "a number", numbers)
         if column.declared.type != "number" and matching(column.text, r"^0\d+$|^\d{16,}$").any():
-            return column.left_as_text("identifiers, kept as written", numbers)
+            return column.left_as_text(IDENTIFIERS, numbers)
         fractions = matching(numerals.digits, rf"\{mark}\d|[eE]").any() or in_percent.any()
         whole = not fractions and bool(
             (values == np.round(values)).all() & (abs(values) < 2**53).all()

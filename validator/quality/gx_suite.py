@@ -184,6 +184,8 @@ def _ask(
         number = observed if isinstance(observed, int | float) else None
         return TableVerdict(success, "" if observed is None else f"Observed: {shown}.", number)
 
+    if len(columns) == 1 and types.is_datetime64_any_dtype(frame[columns[0]]):
+        arguments = arguments | _date_bounds(arguments)
     result_format = {"result_format": "SUMMARY", "partial_unexpected_count": limits.FAILING_ROWS}
     return Question(name, {**arguments, "result_format": result_format}, frame, read)
 
@@ -199,3 +201,17 @@ def _values(name: str, arguments: Mapping[str, Any], table: DataTable, column: s
     if _ON_TEXT.search(name) or of_text:
         return table.labels(column)
     return typed if _ON_NUMBERS.search(name) and "unique" not in name else table.column(column)
+
+
+def _date_bounds(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """JSON has no dates, so a suite holds them as text."""
+    bounds = {
+        k: v for k, v in arguments.items() if k in ("min_value", "max_value") and isinstance(v, str)
+    }
+    try:
+        return {
+            k: pd.Timestamp.fromisoformat(v).tz_localize(None).to_pydatetime()
+            for k, v in bounds.items()
+        }
+    except ValueError as error:
+        raise StudyError(f"A bound is not a date: {error}.", "Write it as 2025-12-31.") from None

@@ -161,7 +161,7 @@ def adf_statistic(series: Floats, lags: int, trend: Trend) -> Floats:
 
 
 def shapiro_wilk_p_values(samples: Floats) -> Floats:
-    """The p-value rises with W, so SciPy is asked only for some 60 samples, and interpolated."""
+    """The p-value rises with W, so SciPy is asked only for 150 samples, and interpolated."""
     n = samples.shape[1]
     scores = stats.norm.ppf((np.arange(1, n + 1) - 0.375) / (n + 0.25))
     # Royston's (1992) weights: normal scores, with polynomial corrections to the outer two.
@@ -175,6 +175,6 @@ def shapiro_wilk_p_values(samples: Floats) -> Floats:
     inner = inner * np.sqrt(1 - 2 * outer @ outer) / np.linalg.norm(inner)
     weights = np.concatenate([-outer, inner, outer[::-1]])
     w = (np.sort(samples, axis=1) @ weights) ** 2 / (n * samples.var(axis=1))
-    anchors = np.argsort(w)[np.linspace(0, len(w) - 1, 60).astype(int)]
+    anchors = np.argsort(w)[np.linspace(0, len(w) - 1, 150).astype(int)]
     known = [shapiro_wilk(samples[i]).p_value or 0.0 for i in anchors]
     return np.asarray(np.interp(w, w[anchors], known))
