@@ -21,6 +21,27 @@ tests:
       title: The series is out of date
       why: The forecast and its stresses are for a period that has already passed.
       remedy: Add the latest periods. The data must be refreshed at least once a year.
+  plausible_level:
+    title: Plausible level
+    purpose: Whether the series is a lapse rate in the stated unit.
+    criterion: limit
+    limit: 0.5
+    severity: high
+    articles: [D 121(3)]
+    finding:
+      title: The lapse rate is implausibly high
+      why: A rate in percent or per year that is read as a fraction or per period distorts every figure.
+      remedy: Check the unit. The table's 'percent' and the model's 'annualised' declare it.
+  sample_size:
+    title: Enough observations
+    purpose: Whether the data leaves enough freedom to estimate the size of the error.
+    criterion: verdict
+    severity: high
+    articles: [D 121(3)]
+    finding:
+      title: There are too few observations
+      why: Neither the stresses nor the tests mean much on so few periods.
+      remedy: Lengthen the series, or use fewer predictors.
   kpss:
     title: Constant level (KPSS)
     purpose: Whether the lapse rate varies around a constant level.

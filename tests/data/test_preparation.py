@@ -28,6 +28,7 @@ PANEL = pd.DataFrame(
         ("not a > 1 and kind in ['x']", [True, False, None]),
         ("if(is_blank(a), 0, round(a / 4, 1))", [0.3, 0.5, 0]),
         ("net_premium / sum(net_premium, kind)", [0.25, 1, 0.75]),
+        ("period(2020, a + 1, 4)", ["2020Q2", "2020Q3", None]),
         ("0.1 + 0.2 == 30%", [True] * 3),
     ],
 )
@@ -41,7 +42,7 @@ def test_expressions(expression, expected):
     [
         "__import__('os').getcwd()",
         "a[0]",
-        "lambda: 1",
+        "a > 2021-12-31",
         "kind + 1",
         "(" * 200 + "a" + ")" * 200,
         "a +" * 3000,

@@ -158,7 +158,13 @@ def test_other_columns_settle_a_doubtful_one(tmp_path):
 
 @pytest.mark.parametrize(
     "labels",
-    [["2020Q4", "2021Q1"], ["Q4 2020", "Q1 2021"], ["4Q20", "1Q21"], ["2020-12-31", "2021-03-31"]],
+    [
+        ["2020Q4", "2021Q1"],
+        ["Q4 2020", "Q1 2021"],
+        ["4Q20", "1Q21"],
+        ["20204", "20211"],
+        ["2020-12-31", "2021-03-31"],
+    ],
 )
 def test_spellings_of_quarters(tmp_path, labels):
     periods = saved(tmp_path, f"p,x\n{labels[0]},1\n{labels[1]},2\n").table.periods("p")
@@ -216,3 +222,26 @@ def test_decompression_is_limited(tmp_path, monkeypatch):
         archive.writestr("xl/workbook.xml", b"0" * 2**24)
     with pytest.raises(StudyError, match="unpack"):
         read(tmp_path / "f.xlsx")
+
+
+def test_october_is_not_lost_among_months_written_as_numbers(tmp_path):
+    periods = saved(tmp_path, "p;x\n2022.09;0,5\n2022.10;1\n").table.periods("p")
+    assert [periods.label(p) for p in periods.ordinal] == ["2022-09", "2022-10"]
+
+
+def test_totals_are_never_silently_data(tmp_path):
+    body = "policy;premium\nP1;100\nP2;250\nP3;70\n"
+    assert len(saved(tmp_path, body + "Gesamtergebnis;420").table) == 3
+    with pytest.raises(StudyError, match="last_row: 4"):
+        saved(tmp_path, body + ";420")
+    assert "may be subtotals" in saved(tmp_path, body + "Subtotal;420\nP4;1").reading.notes[0]
+
+
+def test_a_column_that_looks_grouped_is_not_settled_by_another(tmp_path):
+    with pytest.raises(StudyError, match="decimal"):
+        saved(tmp_path, "lapses;version\n1.200;1.1\n980;2.0\n")
+
+
+def test_a_percent_heading_is_noted(tmp_path):
+    found = saved(tmp_path, "year;rate\n;%\n2020;0,41\n2021;0,57\n2022;0,5\n")
+    assert "was not divided by 100" in found.reading.notes[0]

@@ -203,3 +203,9 @@ def test_a_stale_series_is_a_finding():
 def test_a_lag_under_one_is_refused():
     with pytest.raises(StudyError, match="cannot forecast"):
         run_lapse(predictors={"gdp_growth": 0})
+
+
+def test_monthly_percentages_below_one_are_caught():
+    months = pd.period_range("2021-01", periods=60, freq="M").astype(str)
+    frame = lapse_series(60).assign(year=months, lapse_rate=lambda d: d.lapse_rate * 8)
+    assert run_lapse(frame, **TRUE_MODEL).findings["m.plausible_level"].severity == "high"

@@ -96,7 +96,8 @@ def test_zero_rows_checked_is_not_a_pass(tmp_path, rule):
     ("rule", "outcome", "observed"),
     [
         ({"column": "premium", "total": 120.5}, "pass", 120.5),
-        ({"column": "premium", "total": {"equals": 122, "within": 0.01}}, "fail", 120.5),
+        ({"column": "premium", "total": {"equals": 122, "within": 1}}, "fail", 120.5),
+        ({"column": "premium", "total": {"equals": 122, "within_share": 0.02}}, "pass", 120.5),
         ({"column": "lapses", "total": 21}, "fail", None),
         ({"row_count": 6}, "pass", 6),
         ({"row_count": {"min": 1}, "where": "year > 3000"}, "fail", 0),
@@ -173,3 +174,9 @@ def test_the_example_finds_its_planted_defects(example):
         "extract.premium_agrees_with_ledger": [],
         "extract.channel_mix_stable": [],
     }
+
+
+def test_blank_weights_do_not_excuse_failures(tmp_path):
+    rule = {"column": "x", "required": True, "weight": "x", "tolerance": 0.01}
+    frame = pd.DataFrame({"id": [1, 2], "x": [100, None]})
+    assert check_rules(tmp_path, frame, {"r": rule})["r"].outcome == "fail"

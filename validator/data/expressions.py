@@ -134,7 +134,7 @@ class _Evaluator:
             return self._common(node.args[node.op == "if" :])
         if node.op == "previous":
             return self._leaning(node.args[0])
-        return "date" if node.op == "date" else "number"
+        return {"date": "date", "period": "text"}.get(node.op, "number")
 
     def _common(self, nodes: tuple[Node, ...]) -> str:
         """The type in which values meet. A quoted constant asks for text, except beside a date."""
@@ -230,6 +230,16 @@ class _Evaluator:
 
     def _op_month(self, node: Node) -> pd.Series:
         return self.typed(node, "date").dt.month.astype(float)
+
+    def _op_period(self, year: Node, number: Node, per_year: Node) -> pd.Series:
+        if per_year.value not in (2, 4, 12):
+            raise self._error("period() takes a year, the period's number, and 2, 4 or 12")
+        count, place = int(per_year.value), self.typed(number, "number")
+        ordinal = (
+            self.typed(year, "number") * count + place.where(place.isin(range(1, count + 1))) - 1
+        )
+        labels = {value: period_label(int(value), count) for value in ordinal.dropna().unique()}
+        return ordinal.map(labels).astype("str")
 
     def _op_previous(self, node: Node, period: Node, *groups: Node) -> pd.Series:
         if any(arg.op != "column" for arg in (period, *groups)):

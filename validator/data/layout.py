@@ -23,7 +23,8 @@ _NOTE = re.compile(r"[*#©†]|[^\W\d][\w .]{1,24}:(\s|$)|\(?\d+ rows?\b")
 _UNIT = re.compile(r"[-–—=]+|(in )?(%|[€$£]|EUR|USD|GBP|CHF)( ?[km]n?)?|\(\D+\)|\[\D+\]")
 _TOTAL = re.compile(
     r"((grand )?total[ei]?|totals|totaal|totalt|sum|summe|suma|summa|gesamt|insgesamt|ukupno"
-    r"|razem|celkem|σύνολο|укупно|общо):?",
+    r"|razem|celkem|σύνολο|укупно|общо|(gesamt)?ergebnis|gesamtsumme|eindtotaal"
+    r"|totale? (général|general|complessivo)):?",
     re.IGNORECASE,
 )
 
@@ -84,7 +85,7 @@ def _skipped(index: int, reason: str, row: list[str]) -> SkippedRow:
 
 def _holds_units(row: list[str], below: list[str]) -> bool:
     cells = [cell for cell in row if cell]
-    units = len(cells) > 1 and all(_UNIT.fullmatch(cell) for cell in cells)
+    units = cells not in ([], ["-"]) and all(_UNIT.fullmatch(cell) for cell in cells)
     return units and any(map(looks_like_value, below))
 
 

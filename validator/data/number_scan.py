@@ -61,8 +61,8 @@ class NumberScan:
             return max(self.proofs, key=lambda mark: self.proofs[mark]), []
         if not doubtful.any():
             return ".", []
-        if len(file.decimals) == 1:
-            return next(iter(file.decimals)), ["decimal mark settled by the other columns"]
+        if len(file.decimals) == 1 and not self._looks_grouped(mark := next(iter(file.decimals))):
+            return mark, [f"decimal mark '{mark}', as in the other columns"]
         if (
             file.comma_separated
             and not matching(column.text, ",").any()
@@ -73,6 +73,13 @@ class NumberScan:
             f"In the column '{column.name}', {column.first(doubtful)} could hold a decimal mark or "
             "a thousands separator, and nothing else in the file settles which.",
             "Name the decimal mark for this table in the study: decimal: '.' or decimal: ','.",
+        )
+
+    def _looks_grouped(self, mark: str) -> bool:
+        """1.200 beside 980: a program that pads decimals would have written 980.000."""
+        digits = self.numerals.digits
+        return bool(
+            matching(digits, rf"\{mark}\d\d0$").any() and matching(digits, r"^\d{3}$").any()
         )
 
     def _in_percent(self) -> Mask:

@@ -82,12 +82,21 @@ def periods_from_labels(codes: NDArray[np.intp], labels: Sequence[str]) -> Perio
     """`codes` index `labels`, with -1 for a blank. The commonest frequency is the column's."""
     if years := split_years(labels):
         return Periods(np.array([*years, np.nan])[codes], 1)
-    read = [read_period(label) for label in labels]
+    read = [read_period(label) for label in _respelt(labels)]
     frequencies = [found[0] for found in read if found]
     per_year = max(sorted(set(frequencies)), key=frequencies.count, default=1)
     ordinals = [found[1] if found and found[0] == per_year else np.nan for found in read]
     ordinal = np.array([*ordinals, np.nan])[codes]
     return _from_months(ordinal) if per_year == 12 else Periods(ordinal, per_year)
+
+
+def _respelt(labels: Sequence[str]) -> Sequence[str]:
+    """Periods that were read as numbers: 20141 or 2014.1 for a quarter, 2022.1 for October."""
+    if len(labels) > 1 and all(re.fullmatch(r"(19[89]|20\d)\d\.?[1-4]", label) for label in labels):
+        return [f"{label[:4]}Q{label[-1]}" for label in labels]
+    if any(re.fullmatch(r"\d{4}\.\d\d", label) for label in labels):
+        return [re.sub(r"^(\d{4}\.1)$", r"\g<1>0", label) for label in labels]
+    return labels
 
 
 def periods_from_dates(dates: pd.Series) -> Periods:

@@ -34,6 +34,13 @@ def join(table: DataTable, other: DataTable, spec: Join, key: Key) -> tuple[Data
             key=key,
         )
     found = np.append(known, -1)[index.get_indexer(left)]
+    if len(left) and len(index) and (found < 0).all():
+        raise StudyError(
+            f"No key matches: this table has '{left.iloc[0]}', and {other.source} has "
+            f"'{index[0]}'.",
+            "Use 'derive' in the other table to spell its key the same way.",
+            key=key,
+        )
     names = spec.columns or [name for name in other.frame.columns if name not in theirs]
     for name in names:
         column = other.resolve(name, (*key, "columns"))

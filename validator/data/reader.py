@@ -23,6 +23,7 @@ from validator.data.grid import Cells
 from validator.data.layout import find_table
 from validator.data.names import fold, matches
 from validator.data.scan import Declared, Notation, Scan, Settled, TypedColumn
+from validator.data.second_look import second_look
 from validator.data.settings import SourceSettings
 from validator.data.table import DataTable
 from validator.data.unpack import gunzip
@@ -70,6 +71,8 @@ def read_table(
                 raw = _from_frame(settings.source, "DataFrame")
                 digest = frames.frame_digest(raw.columns)
             typed = _type_columns(raw, settings, pool)
+        if "header_row" in raw.facts:
+            raw.facts["notes"] += second_look(typed, raw.rows, raw.facts["skipped_rows"], settings)
     except StudyError as error:
         if error.key:
             error.key = (*key, *error.key)

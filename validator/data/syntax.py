@@ -15,7 +15,7 @@ from validator.base.text import clipped
 FUNCTIONS = {
     "abs": (1, 1), "exp": (1, 1), "floor": (1, 1), "log": (1, 1), "log10": (1, 1), "sqrt": (1, 1),
     "round": (1, 2), "min": (2, 20), "max": (2, 20), "if": (3, 3), "coalesce": (2, 20),
-    "is_blank": (1, 1), "year": (1, 1), "month": (1, 1), "date": (1, 1),
+    "is_blank": (1, 1), "year": (1, 1), "month": (1, 1), "date": (1, 1), "period": (3, 3),
     "previous": (2, 6), "sum": (1, 6), "mean": (1, 6), "count": (1, 6),
 }  # fmt: skip
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
@@ -58,6 +58,10 @@ def parse(text: str) -> Node:
         raise StudyError(
             f"The expression has more than {limits.EXPRESSION_CHARACTERS:,} characters, the limit.",
             "Split it into derived columns.",
+        )
+    if date := re.search(r"\b\d{4}-\d\d-\d\d\b", re.sub(r"""'[^']*'|"[^"]*"|`[^`]*`""", "", text)):
+        raise StudyError(
+            f"{date[0]} would be read as a subtraction.", f"Put a date in quotes: '{date[0]}'."
         )
     parser = _Parser(text)
     tree = parser.expression(0)

@@ -12,7 +12,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from validator.base import limits
 from validator.base.errors import StudyError, suggest
-from validator.base.text import listing
+from validator.base.text import count, listing
 from validator.data.grid import EDGE_ROWS, Grid, check_width, typed_cells
 from validator.data.names import fold, matches
 from validator.data.unpack import open_archive
@@ -22,7 +22,7 @@ OLE_MARK = b"\xd0\xcf\x11\xe0"
 
 
 def read_workbook(content: bytes, sheet: str | None, expected: Collection[str]) -> Grid:
-    kind = _archive_kind(open_archive(content)) if content.startswith(ZIP_MARK) else "xls"
+    kind, errors = _inspect(open_archive(content)) if content.startswith(ZIP_MARK) else ("xls", 0)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         names = [s.name for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
@@ -34,38 +34,41 @@ def read_workbook(content: bytes, sheet: str | None, expected: Collection[str]) 
             "Remove its password if it has one, or save it again.",
         ) from error
     columns = [typed_cells(column) for column in zip(*rows, strict=True)]
-    return Grid(
-        columns, None, {"format": f"{kind} workbook", "sheet": name}, [note] if note else []
-    )
+    notes = [note] if note else []
+    if errors:
+        notes.append(f"The workbook has {count(errors, 'error')} such as #DIV/0!, read as blank.")
+    return Grid(columns, None, {"format": f"{kind} workbook", "sheet": name}, notes)
 
 
-def _archive_kind(archive: zipfile.ZipFile) -> str:
+def _inspect(archive: zipfile.ZipFile) -> tuple[str, int]:
+    """The kind of workbook, and for xlsx the number of cells that hold an error."""
     members = archive.namelist()
-    for member in members:
-        if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member):
-            _check_extent(archive, member)
+    sheets = [member for member in members if re.fullmatch(r"xl/worksheets/[^/]+\.xml", member)]
+    errors = sum(_scan_sheet(archive, sheet) for sheet in sheets)
     for member, kind in (("xl/workbook.bin", "xlsb"), ("content.xml", "ods")):
         if member in members:
-            return kind
+            return kind, 0
     if not any(member.startswith("xl/") for member in members):
         raise StudyError("This is a zip archive, not a workbook.", "Unpack it, and name the file.")
-    return "xlsx"
+    return "xlsx", errors
 
 
-def _check_extent(archive: zipfile.ZipFile, member: str) -> None:
+def _scan_sheet(archive: zipfile.ZipFile, member: str) -> int:
     """The reader allocates the whole rectangle, so one stray cell at XFD1048576 would be fatal."""
-    last_row = last_column = 0
+    last_row = last_column = errors = 0
     try:
         with archive.open(member) as stream:
             while part := stream.read(4 * limits.MIB):
                 # Only cells with content count; formatted empty ones close themselves.
                 cells = re.findall(rb'c r="([A-Z]{1,3})(\d+)"[^>/]*>', part)
+                errors += part.count(b' t="e"')
                 if cells:
                     last_row = max(last_row, int(cells[-1][1]))
                     last_column = max(last_column, *map(_column_number, {c for c, _ in cells}))
     except Exception as error:
         raise StudyError("The workbook is damaged or cut short.", "Save it again.") from error
     _check_cells(last_row, last_column)
+    return errors
 
 
 def _column_number(letters: bytes) -> int:

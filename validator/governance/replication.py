@@ -72,8 +72,11 @@ def _failure(test: TestResult, wrong: list[Comparison], why: Explanation | None)
     ]
     reason = f"{test.reason} Different: {text.listing(named, _NAMED)}."
     if why:
-        others = f" {text.count(len(rest), 'other reported figure')} cannot be reproduced."
-        reason = why.seen + (others if rest else "")
+        others = f" Also not reproduced: {'; '.join(c.label for c in rest[:2])}"
+        more = f"; and {len(rest) - 2} more." if len(rest) > 2 else "."
+        reason = why.seen + (others + more if rest else "")
+    if slips := [c.label for c in rest if 90 < (c.difference or 0) < 110]:
+        reason += f" {slips[0]} is a hundred times ours: write a rate as a fraction."
     sizes = [c.difference for c in rest] + ([why.effect.relative] if why else [])
     largest = None if None in sizes else max(abs(size or 0) for size in sizes)
     if why:

@@ -17,7 +17,8 @@ from validator.base.documents import Document
 from validator.base.errors import Key, StudyError, at_key
 from validator.base.record import plain
 from validator.base.results import Dimension
-from validator.base.text import clipped, formatted, listing, sentence_case, words
+from validator.base.settings import as_list
+from validator.base.text import clipped, formatted, listing, words
 from validator.data.expressions import evaluate
 from validator.data.table import DataTable
 from validator.quality.checks import Check, NoVerdict, Question, RowVerdict, TableVerdict, Verdict
@@ -132,16 +133,24 @@ def _dimension(name: str) -> Dimension:
 
 
 def _describe(name: str, columns: list[str], arguments: Mapping[str, Any]) -> str:
-    subject, _, predicate = words(re.sub(r"^expect_(column_)?", "", name)).partition(" to ")
-    rest = {k: v for k, v in arguments.items() if k not in (*_COLUMN_KEYS, "mostly")}
+    subject, _, predicate = words(name.removeprefix("expect_")).partition(" to ")
+    subject = re.sub(r"^(select |multi|compound )?columns? ?(pair )?| a$", "", subject)
+    rest = {
+        k: v for k, v in arguments.items() if k not in (*_COLUMN_KEYS, "mostly", "ignore_row_if")
+    }
     rest = {k: v for k, v in rest.items() if v is not None and v is not False}
     if predicate == "be between" and rest:
         predicate = f"be {between(rest.pop('min_value', None), rest.pop('max_value', None))}"
+    if predicate.endswith(" than b") and columns:
+        predicate, columns = predicate[:-1] + columns[-1], columns[:1]
+    if list(rest) in (["value"], ["regex"], ["value_set"]):
+        predicate += (
+            f" {clipped(listing(formatted(v, 'exact') for v in as_list(rest.popitem()[1])))}"
+        )
     detail = "; ".join(f"{words(k)} {clipped(formatted(v, 'exact'))}" for k, v in rest.items())
-    if not predicate:
-        return f"{sentence_case(subject)} {listing(columns)}".strip()
-    whose = f" of {listing(columns)}" if columns else ""
-    return f"The {subject}{whose} should {predicate}{f' ({detail})' if detail else ''}"
+    whose = f" {'of ' * bool(subject)}{listing(columns)}" if columns else ""
+    said = f"The {subject or 'column'}{whose}" + (f" should {predicate}" if predicate else "")
+    return said + (f" ({detail})" if detail else "")
 
 
 def _ask(
@@ -160,6 +169,13 @@ def _ask(
     for column in columns:
         unread |= table.unreadable(column, frame[column])
 
+    remedy = ""
+    if _ON_TEXT.search(name) and any(table.column(c).dtype.kind in "fM" for c in columns):
+        remedy = (
+            "The column was read as numbers or dates. To check it as it is written in the file, "
+            f"add 'types: {{{columns[0]}: text}}' to the table."
+        )
+
     def read(success: bool, result: dict[str, Any]) -> Verdict:
         if "unexpected_count" in result:
             failed = unread.copy()
@@ -170,7 +186,8 @@ def _ask(
             nulls_count = "null" in name or len(columns) > 1
             blank = frame.isna().all(axis=1).to_numpy() & ~unread
             checked = None if nulls_count else ~blank
-            return RowVerdict(failed, checked, count=result["unexpected_count"] + int(unread.sum()))
+            count = result["unexpected_count"] + int(unread.sum())
+            return RowVerdict(failed, checked, remedy=remedy, count=count)
         if unread.any():
             row = table.row_numbers[unread.argmax()]
             return TableVerdict(False, f"A cell is not of the column's type, first in row {row:,}.")

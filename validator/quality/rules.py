@@ -58,10 +58,11 @@ class RollForward(Sequence):
 
 
 class Expected(Settings):
-    """A figure of the whole table: between `min` and `max`, or `within` a share of `equals`."""
+    """A figure of the whole table: between `min` and `max`, or near enough to `equals`."""
 
     equals: float | None = None
-    within: Share = 0
+    within: float = Field(default=0, ge=0)
+    within_share: float = Field(default=0, ge=0, lt=1)
     min: float | None = None
     max: float | None = None
 
@@ -78,7 +79,7 @@ class Expected(Settings):
         if self.equals is None:
             return self.min, self.max
         # Summing millions of amounts leaves rounding error.
-        slack = abs(self.equals) * max(self.within, 1e-12)
+        slack = max(self.within, abs(self.equals) * max(self.within_share, 1e-12))
         return self.equals - slack, self.equals + slack
 
 

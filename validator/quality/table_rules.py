@@ -22,8 +22,10 @@ _MOST_LEVELS = 50
 
 def wording(expected: Expected) -> str:
     if expected.equals is not None:
-        slack = f" to within {text.level(expected.within)}" if expected.within else ""
-        return text.exact(expected.equals, 15) + slack
+        slack = [text.exact(expected.within)] if expected.within else []
+        slack += [text.level(expected.within_share)] if expected.within_share else []
+        within = f" to within {' or '.join(slack)}" if slack else ""
+        return text.exact(expected.equals, 14) + within
     return between(expected.min, expected.max)
 
 
@@ -36,7 +38,7 @@ def between(low: object, high: object) -> str:
 
 def ask_total(table: DataTable, column: str, expected: Expected) -> Verdict | Question:
     def say(total: float) -> str:
-        said = f"The total is {text.exact(round(total, 6), 15)}"
+        said = f"The total is {text.exact(round(total, 6), 14)}"
         if expected.equals and abs(difference := total - expected.equals) > 1e-6:
             share = text.percent(abs(difference / expected.equals))
             side = "above" if difference > 0 else "below"

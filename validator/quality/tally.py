@@ -60,13 +60,15 @@ def _count(check: Check, verdict: RowVerdict, table: DataTable) -> dict[str, Any
         said = [f"{failed:,} of {text.count(checked, 'row')} ({text.share(share)}) break the rule"]
     if check.weight:
         # Amounts count by size, so that a refund cannot offset a premium.
-        sizes = table.numbers(check.weight).abs().fillna(0).to_numpy()
+        amounts = table.numbers(check.weight).abs()
+        sizes = amounts.fillna(0).to_numpy()
         total = float(sizes.sum() if verdict.checked is None else sizes[verdict.checked].sum())
         weight = float(sizes[positions].sum())
         facts |= {"failed_weight": weight, "failed_weight_share": weight / total if total else None}
         if total and failed:
-            judged = weight / total
-            said[0] += f", holding {text.share(judged)} of {check.weight}"
+            # A failing row without an amount is not thereby a small one.
+            judged = weight / total + float(amounts.iloc[positions].isna().sum()) / checked
+            said[0] += f", holding {text.share(weight / total)} of {check.weight}"
     breached = failed > 0 and (not check.tolerance or judged > check.tolerance + 1e-12)
     if failed:
         rows = text.listing([f"{row:,}" for row in table.row_numbers[positions[:3]]])

@@ -8,7 +8,7 @@ import numpy as np
 
 from validator.base.documents import shipped_rules
 from validator.models.lapse_regression.model import Model
-from validator.stats.arrays import Floats
+from validator.stats.arrays import Floats, Positions
 
 _PATHS = 200_000
 
@@ -47,15 +47,15 @@ def coming_year(model: Model, annualised: bool, rng: np.random.Generator) -> Yea
     annual = over_the_year(_simulate(model, rng))
     down, up = np.quantile(annual, [1 - model.confidence, model.confidence])
     last = float(over_the_year(history.response[-history.per_year :]))
-    return Year(float(annual.mean()), float(down), float(up), last, _PATHS)
+    return Year(float(np.median(annual)), float(down), float(up), last, _PATHS)
 
 
 def _simulate(model: Model, rng: np.random.Generator) -> Floats:
     """Paths of the next year's rates.
 
     Each path draws its own variance and coefficients, so that its first period is the Student's t
-    of the prediction interval. Indicators that are not yet known follow a joint random walk, with
-    steps drawn from their past changes.
+    of the prediction interval. Indicators that are not yet known follow their own AR(1), with
+    shocks drawn together from their past ones.
     """
     fit, history = model.fit, model.history
     spread = np.sqrt(fit.df / rng.chisquare(fit.df, _PATHS))
@@ -65,11 +65,10 @@ def _simulate(model: Model, rng: np.random.Generator) -> Floats:
     coefficients = fit.coefficients + spread[:, None] * noise * errors
     draws = rng.integers(len(history) - 1, size=(_PATHS, history.per_year))
     rates = np.empty((_PATHS, history.per_year))
-    future = {}
-    for name in model.lags:
-        steps = np.diff(history.series[name])
-        walk = history.series[name][-1] + (steps - steps.mean())[draws].cumsum(axis=1)
-        future[name] = rates if name in history.aliases else walk
+    future = {
+        name: rates if name in history.aliases else _continued(history.series[name], draws)
+        for name in model.lags
+    }
     for ahead in range(history.per_year):
         index = coefficients[:, 0].copy()
         for column, (name, lag) in enumerate(model.terms, 1):
@@ -79,3 +78,15 @@ def _simulate(model: Model, rng: np.random.Generator) -> Floats:
         error = spread * np.sqrt(fit.dispersion) * rng.standard_normal(_PATHS)
         rates[:, ahead] = fit.mean_at(index) + error
     return rates
+
+
+def _continued(series: Floats, draws: Positions) -> Floats:
+    """The persistence is corrected for its bias (Kendall 1954), and is at most a random walk's."""
+    centred = series - series.mean()
+    estimate = float(centred[1:] @ centred[:-1] / (centred[:-1] @ centred[:-1]))
+    persistence = min(max(estimate + (1 + 3 * estimate) / len(series), -1.0), 1.0)
+    shocks = centred[1:] - persistence * centred[:-1]
+    paths = (shocks - shocks.mean())[draws]
+    for ahead in range(paths.shape[1]):
+        paths[:, ahead] += persistence * (paths[:, ahead - 1] if ahead else centred[-1])
+    return np.asarray(series.mean() + paths)

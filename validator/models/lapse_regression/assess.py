@@ -13,10 +13,14 @@ from validator.models.lapse_regression.challenges import Challenges
 from validator.models.lapse_regression.chapter import Story
 from validator.models.lapse_regression.charts import charts
 from validator.models.lapse_regression.explain import explain
-from validator.models.lapse_regression.fit_tests import FitTests, measurable_error
+from validator.models.lapse_regression.fit_tests import FitTests, measurable_error, sample_size
 from validator.models.lapse_regression.model import History, Model
 from validator.models.lapse_regression.screening import Screening, screen
-from validator.models.lapse_regression.series_tests import stationarity_tests, timeliness
+from validator.models.lapse_regression.series_tests import (
+    plausible_level,
+    stationarity_tests,
+    timeliness,
+)
 from validator.models.lapse_regression.settings import LapseRegression
 from validator.models.lapse_regression.tables import tables
 from validator.stats.power import PowerStudy
@@ -34,6 +38,8 @@ def assess(settings: LapseRegression, context: Context) -> Assessment:
     power = PowerStudy(context.rng("power"), context.significance, context.power_samples)
     tests = {
         "timeliness": timeliness(history, context.valuation_date),
+        "plausible_level": plausible_level(history, settings.annualised),
+        "sample_size": sample_size(model),
         **stationarity_tests(history, settings.tests, power),
         "error_variance": measurable_error(model),
         **FitTests(model, settings.tests.ljung_box.lags, power).run(),

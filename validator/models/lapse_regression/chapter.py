@@ -256,7 +256,7 @@ class Story:
             if searched
             else "",
             f"The annual stresses treat the errors of successive {self._unit}s as independent, and "
-            "indicators not yet known as random walks. Autocorrelated errors would widen them."
+            "indicators not yet known as first-order autoregressions."
             if self.year and self.year.paths
             else "",
             "Under the logit link the limits use a linear approximation. The errors stay normal, "

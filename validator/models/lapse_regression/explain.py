@@ -81,8 +81,10 @@ def _capital(model: Model, side: int, reported: float) -> str:
     stress, outward = model.stresses[side], (1 if side else -1)
     claims, holds = (outward * (standard - limit) > 0 for limit in (reported, stress))
     direction = "rising" if side else "falling"
+    span = "" if model.history.per_year == 1 else f" for one {model.history.unit}"
     facts = (
-        f"the true {text.return_period(model.confidence)} limit is {text.percent(stress)}, against "
+        f"the true {text.return_period(model.confidence)} limit{span} is {text.percent(stress)}, "
+        "against "
         f"{text.percent(reported)} reported and {text.percent(standard)} in the standard formula."
     )
     if claims and not holds:

@@ -19,6 +19,8 @@ from validator.stats.correlation import autocorrelations, ljung_box
 from validator.stats.power import PowerStudy
 from validator.stats.regression import Forecast, fit_gaussian, likelihood_ratio
 
+# With fewer, the estimated variance is too often a small fraction of the true one.
+_FEWEST_DF = 5
 NO_ERROR = "The fit is exact, which leaves no error to test."
 
 
@@ -237,3 +239,12 @@ def measurable_error(model: Model) -> TestResult:
 def need_error(model: Model) -> None:
     if model.fit.exact:
         raise NotApplicable(NO_ERROR)
+
+
+def sample_size(model: Model) -> TestResult:
+    fit = model.fit
+    return verdict(
+        fit.df >= _FEWEST_DF,
+        f"{fit.observations} observations and {len(fit.coefficients)} coefficients leave "
+        f"{text.count(fit.df, 'degree')} of freedom; at least {_FEWEST_DF} are needed.",
+    )

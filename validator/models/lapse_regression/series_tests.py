@@ -87,3 +87,13 @@ def timeliness(history: History, valuation_date: datetime.date) -> TestResult:
     age = text.count(months // 12, "year") if months >= 24 else text.count(months, "month")
     when = f", {age} before the valuation date" if months > 0 else ", at the valuation date"
     return verdict(months <= 12, f"The series ends in {last}{when}.")
+
+
+def plausible_level(history: History, annualised: bool) -> TestResult:
+    mean = float(history.response.mean())
+    annual = mean if annualised else 1 - (1 - mean) ** history.per_year
+    return TestResult(
+        statistic=annual,
+        statistic_style="percent:1",
+        reason=f"On average, {text.percent(annual, 1)} of the policies lapse in a year.",
+    )

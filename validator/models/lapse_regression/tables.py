@@ -146,7 +146,8 @@ def _stresses(model: Model, year: Year) -> Table:
         rows=rows,
         emphasis=[4 if year.paths else 0],
         note="The stresses are one-sided limits and the intervals two-sided. The standard formula "
-        "is applied to the last observed rate.",
+        "is applied to the last observed rate"
+        + (", and for a whole year to that of the last twelve months." if year.paths else "."),
     )
 
 
