@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import shutil
 import subprocess
 import sys
 import time
@@ -62,3 +63,21 @@ def show(what: str, value: float, target: float | None = None, detail: str = "")
 
 def ratio(what: str, ours: float, theirs: float, target: float | None = None) -> None:
     show(what, ours / theirs, target, f"{ours:.3g} against {theirs:.3g}")
+
+
+def r_seconds(package: str, prepare: str, call: str, repeats: int = 3) -> float | None:
+    """The least time of a call in R, or None where R or the package is not installed."""
+    code = (
+        f"if (!suppressMessages(require({package}))) quit(status = 9); {prepare}; "
+        f"cat('\\n', min(replicate({repeats}, system.time({call})[['elapsed']])))"
+    )
+    rscript = shutil.which("Rscript")
+    done = rscript and subprocess.run(
+        [rscript, "-e", code], capture_output=True, text=True, check=False
+    )
+    if not done or done.returncode == 9:
+        print(f"R's {package} is not installed, so nothing is compared with it.")
+        return None
+    if done.returncode:
+        raise SystemExit(done.stderr)
+    return float(done.stdout.split()[-1])

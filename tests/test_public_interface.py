@@ -1,3 +1,4 @@
+import gzip
 import re
 from pathlib import Path
 
@@ -28,7 +29,10 @@ def test_results_display_in_a_notebook(example):
 
 def test_shipped_data_is_what_the_generators_give():
     for name, content in build.files():
-        assert shipped("fixtures", name).read_text(encoding="utf-8") == content, name
+        stored = shipped("fixtures", name).read_bytes()
+        assert (gzip.decompress(stored) if name.endswith(".gz") else stored) == content.encode(), (
+            name
+        )
 
 
 @pytest.mark.parametrize("kind", kind_names())

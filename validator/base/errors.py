@@ -57,6 +57,17 @@ def at_key(key: Key) -> Iterator[None]:
         raise
 
 
+@contextmanager
+def below(key: Key) -> Iterator[None]:
+    """Errors raised here name their key from `key` down."""
+    try:
+        yield
+    except StudyError as error:
+        if error.file is None:
+            error.key = (*key, *error.key)
+        raise
+
+
 def dotted(key: Key) -> str:
     return "".join(f"[{s}]" if isinstance(s, int) else f".{s}" for s in key).lstrip(".")
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal
 
-from validator.base.record import Cells, Number, Numbers, Record
+from validator.base.record import Cells, Number, Numbers, Record, plain
 
 
 class Column(Record):
@@ -28,6 +29,15 @@ def columns(*specs: str | tuple[str, str]) -> list[Column]:
         Column(label=spec) if isinstance(spec, str) else Column(label=spec[0], style=spec[1])
         for spec in specs
     ]
+
+
+def from_columns(title: str, cells: Mapping[Any, Iterable[Any]], note: str = "") -> Table:
+    """A table from its columns, each under its label or its (label, style)."""
+    values = [plain(column) for column in cells.values()]
+    rows = list(map(list, zip(*values, strict=True)))
+    return Table(title=title, columns=columns(*cells), rows=[], note=note).model_copy(
+        update={"rows": rows}
+    )
 
 
 class Axis(Record):

@@ -134,6 +134,12 @@ def clipped(text: str, length: int = 60) -> str:
     return text if len(text) <= length else text[: length - 1] + "…"
 
 
+def odds(chance: float) -> str:
+    if chance < 1e-6:
+        return "less than 1 in a million" if chance else "zero"
+    return f"1 in {exact(float(f'{1 / chance:.2g}'))}"
+
+
 def return_period(confidence: float) -> str:
     return f"1-in-{exact(round(1 / (1 - confidence), 1))}"
 

@@ -60,6 +60,10 @@ class DataTable:
         """The column, or the numbers or dates in it where some cells kept it text."""
         return self.partial.get(self.resolve(name), self.column(name))
 
+    def is_numeric(self, name: str) -> bool:
+        """Whether the column is meant as numbers, even if some of its cells are not."""
+        return bool(self.best_typed(name).dtype.kind in "iufb")
+
     def numbers(self, name: str) -> pd.Series:
         values = self.best_typed(name)
         if types.is_datetime64_any_dtype(values):

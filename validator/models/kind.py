@@ -14,7 +14,7 @@ from pydantic import Field
 from validator.base.errors import FitError, Key, NotApplicable
 from validator.base.evidence import Diagnosis, Effect, TestResult
 from validator.base.exhibits import Chapter, Chart, Headline, Table
-from validator.base.progress import Progress
+from validator.base.parallel import Workers
 from validator.base.settings import Confidence, Settings
 from validator.quality.rules import Rule
 
@@ -57,8 +57,7 @@ class Context:
     valuation_date: datetime.date
     currency: str
     seed: int
-    jobs: int
-    progress: Progress
+    workers: Workers
     significance: float
     power_samples: int
     # The policy's limit for each test that has one.

@@ -7,10 +7,12 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from validator.base import text
-from validator.base.errors import FitError, NotApplicable
+from validator.base.errors import FitError, NotApplicable, below
 from validator.base.evidence import TestResult
+from validator.base.parallel import Workers
 from validator.base.progress import Progress
 from validator.base.results import ModelResult
 from validator.governance.catalogue import Catalogue
@@ -40,8 +42,7 @@ def assess_models(
             valuation_date=study.valuation_date,
             currency=study.undertaking.currency,
             seed=study.seed,
-            jobs=jobs,
-            progress=progress,
+            workers=Workers(jobs, progress),
             significance=policy.significance,
             power_samples=policy.power_samples,
             limits={id: e.limit for id, e in catalogue.tests.items() if e.limit is not None},
@@ -72,8 +73,11 @@ def _blocked(name: str, read: list[str], tables: Mapping[str, Prepared]) -> dict
 def _assess(
     kind: Kind, settings: ModelSettings, context: Context, catalogue: Catalogue, policy: Policy
 ) -> dict[str, Any]:
+    assess = pkgutil.resolve_name(kind.assess)
     try:
-        assessment: Assessment = pkgutil.resolve_name(kind.assess)(settings, context)
+        # Threads in BLAS would change the last digits with the number of cores.
+        with threadpool_limits(1), below(("models", context.name)):
+            assessment: Assessment = assess(settings, context)
     except (FitError, np.linalg.LinAlgError, FloatingPointError) as error:
         return _unfitted(error, catalogue, policy)
     tests, tables = judge(assessment.tests, catalogue, policy), assessment.tables

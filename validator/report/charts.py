@@ -137,7 +137,8 @@ def _mark(axes: Axes, series: Series, colour: str) -> None:
                 axes.vlines(x, low, high, linewidth=1.4, color=colour)
             else:
                 axes.hlines(y, low, high, linewidth=2, color=colour)
-            axes.plot(x, y, marker, markersize=size + 1.4, markeredgewidth=0, zorder=3, **look)
+            if len(y):
+                axes.plot(x, y, marker, markersize=size + 1.4, markeredgewidth=0, zorder=3, **look)
         case "levels" | "marks":
             line, places = (axes.axhline, y) if series.mark == "levels" else (axes.axvline, x)
             for place in places[np.isfinite(places)]:

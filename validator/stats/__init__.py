@@ -14,6 +14,9 @@ _HOMES = {
         *("breusch_pagan", "influence", "outlier_test", "reset", "shapiro_wilk"),
         "variance_inflation",
     ),
+    "stats.gpd": ("fit_gpd",),
+    "stats.gpd_fit_test": ("anderson_darling",),
+    "stats.logistic": ("fit_logistic", "hosmer_lemeshow"),
     "stats.regression": ("fit_gaussian", "likelihood_ratio"),
     "stats.unit_root": ("adf", "kpss"),
 }

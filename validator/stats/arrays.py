@@ -54,3 +54,14 @@ def unexplained(values: Floats, design: Floats) -> Floats:
 
 def with_intercept(predictors: Floats) -> Floats:
     return np.column_stack([np.ones(len(predictors)), predictors])
+
+
+def thinned(ascending: Floats, points: int = 120) -> Positions:
+    """Enough of the positions to draw the values: all where they are sparse, few where dense."""
+    steps = np.linspace(ascending[0], ascending[-1], points)
+    return np.unique(np.searchsorted(ascending, steps).clip(0, len(ascending) - 1))
+
+
+def sums(codes: Positions, values: ArrayLike, groups: int = 0) -> Floats:
+    """The total of the values in each group."""
+    return np.asarray(np.bincount(codes, np.asarray(values, dtype=float), groups), dtype=float)
