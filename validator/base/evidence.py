@@ -43,7 +43,9 @@ class TestResult(Record):
     settings: Tree = {}
     statistic: Number = None
     statistic_style: str = "number:3"
-    df: list[float] = []
+    df: Number = None
+    # The second degrees of freedom of an F statistic.
+    df_denominator: Number = None
     p_value: Number = None
     # 'upper' when the true p-value is at most `p_value`, 'lower' when it is at least that.
     p_value_bound: Literal["upper", "lower"] | None = None
@@ -69,6 +71,10 @@ class TestResult(Record):
     def with_(self, **changes: Any) -> Self:
         """A validated copy with some fields replaced."""
         return type(self)(**(dict(self) | changes))
+
+    @property
+    def degrees(self) -> float:
+        return self.df or 0.0
 
     @property
     def decisive_p_value(self) -> float | None:

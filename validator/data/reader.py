@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 from numpy.typing import NDArray
 
 from validator.base import limits
@@ -86,7 +87,11 @@ def read_table(
         for column, t in typed.items()
     }
     table = DataTable(name, source, frame, raw.rows, partial)
-    return ReadTable(table, Reading(columns=columns, **raw.facts), digest)
+    reading = Reading(columns=columns, **raw.facts)
+    # Arrow would keep the memory of the file's text, which NumPy cannot use.
+    del raw
+    pa.default_memory_pool().release_unused()
+    return ReadTable(table, reading, digest)
 
 
 def _from_file(content: bytes, settings: SourceSettings, hints: Collection[str]) -> _Raw:

@@ -24,7 +24,7 @@ def second_look(
     skipped: Sequence[SkippedRow],
     settings: SourceSettings,
 ) -> list[str]:
-    """Notes for the report. A last row that adds up the others is an error until the study decides."""
+    """Notes for the report. A last row that adds up the others is an error."""
     if len(rows) < 3:
         return []
     first = next(iter(columns.values())).values

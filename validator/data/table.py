@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -85,6 +86,9 @@ class DataTable:
         return pd.Series(dates[codes])
 
     def flags(self, name: str) -> pd.Series:
+        if (values := self.column(name)).dtype == np.int64:
+            ones = values.to_numpy() == 1
+            return pd.Series(pd.arrays.BooleanArray(ones, ~ones & (values.to_numpy() != 0)))
         codes, labels = self.levels(name)
         words = [label.lower() for label in labels]
         truth = [1.0 if w in blanks.YES else 0.0 if w in blanks.NO else np.nan for w in words]
@@ -101,7 +105,7 @@ class DataTable:
 
     def levels(self, name: str) -> tuple[NDArray[np.intp], list[str]]:
         """Each row's level, with -1 for a blank, and the levels as text from the smallest up."""
-        codes, distinct = pd.factorize(self.column(name), sort=True)
+        codes, distinct = distinct_values(self.column(name))
         return codes, [label_of(value) for value in distinct]
 
     def labels(self, name: str) -> pd.Series:
@@ -146,6 +150,23 @@ class DataTable:
         return replace(
             self, frame=frame, partial=self.partial | ({} if partial is None else {name: partial})
         )
+
+
+def distinct_values(values: pd.Series) -> tuple[NDArray[np.intp], Any]:
+    """As `pandas.factorize` with sorting, but by counting or sorting where that is faster."""
+    if values.dtype == np.int64 and len(values):
+        lowest = values.min()
+        if int(values.max()) - int(lowest) < 100_000:
+            offsets = values.to_numpy() - lowest
+            used = np.bincount(offsets) > 0
+            return offsets if used.all() else (used.cumsum() - 1)[offsets], np.flatnonzero(
+                used
+            ) + lowest
+    if values.dtype == np.float64 and values.head(5000).nunique() > 4000 and values.notna().all():
+        distinct, codes = np.unique(values.to_numpy(), return_inverse=True)
+        return codes, distinct
+    found: tuple[NDArray[np.intp], Any] = pd.factorize(values, sort=True)
+    return found
 
 
 def label_of(value: object) -> str:

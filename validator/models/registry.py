@@ -13,6 +13,7 @@ ENTRY_POINT_GROUP = "validator.kinds"
 _BUILT_IN = {
     "lapse_regression": "validator.models.lapse_regression:KIND",
     "mass_lapse": "validator.models.mass_lapse:KIND",
+    "policy_lapse": "validator.models.policy_lapse:KIND",
 }
 
 

@@ -56,7 +56,8 @@ def _tables(results: Results) -> Iterator[tuple[str, Table]]:
             "Test results",
             {(m, id): t for m, model in results.models.items() for id, t in model.tests.items()},
             ["Model", "Test"],
-            "title outcome statistic df p_value p_value_bound deciding_test deciding_p_value "
+            "title outcome statistic df df_denominator p_value p_value_bound deciding_test "
+            "deciding_p_value "
             "critical_value limit power power_against observations reason articles",
         ),
     )

@@ -28,7 +28,7 @@ def diebold_mariano(errors: ArrayLike, rival_errors: ArrayLike) -> TestResult:
     statistic = float(diebold_mariano_statistic(ours, theirs))
     df = len(ours) - 1
     return TestResult(
-        statistic=statistic, df=[df], p_value=stats.t.sf(statistic, df), observations=len(ours)
+        statistic=statistic, df=df, p_value=stats.t.sf(statistic, df), observations=len(ours)
     )
 
 

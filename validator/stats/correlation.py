@@ -65,7 +65,7 @@ def ljung_box(series: ArrayLike, lags: int | None = None) -> TestResult:
     statistic = float(ljung_box_statistic(values, lags))
     return TestResult(
         statistic=statistic,
-        df=[lags],
+        df=lags,
         p_value=stats.chi2.sf(statistic, lags),
         observations=len(values),
         settings={"lags": lags},

@@ -46,7 +46,8 @@ def within_group_dependence(
     limit, size = special.fdtri(added, df, 1 - significance), float(mass.mean())
     return TestResult(
         statistic=statistic,
-        df=[added, df],
+        df=added,
+        df_denominator=df,
         p_value=special.fdtrc(added, df, statistic),
         observations=len(scaled),
         power=special.fdtrc(added, df, limit / (1 + size * against / (1 - against))),

@@ -49,7 +49,7 @@ def breusch_pagan(fit: GaussianFit, studentised: bool = True) -> TestResult:
     df = fit.predictors.shape[1]
     return TestResult(
         statistic=statistic,
-        df=[df],
+        df=df,
         p_value=stats.chi2.sf(statistic, df),
         observations=fit.observations,
     )
@@ -84,7 +84,8 @@ def reset(fit: GaussianFit) -> TestResult:
     statistic = max(fit.deviance - left, 0.0) / added / max(left / df, 1e-30 * fit.dispersion)
     return TestResult(
         statistic=statistic,
-        df=[added, df],
+        df=added,
+        df_denominator=df,
         p_value=stats.f.sf(statistic, added, df),
         observations=fit.observations,
         settings={"powers": [2, 3]},
@@ -125,7 +126,7 @@ def outlier_test(fit: GaussianFit) -> TestResult:
     largest = float(studentised[np.abs(studentised).argmax()])
     return TestResult(
         statistic=largest,
-        df=[fit.df - 1],
+        df=fit.df - 1,
         p_value=min(1.0, 2 * fit.observations * stats.t.sf(abs(largest), fit.df - 1)),
         observations=fit.observations,
     )

@@ -96,7 +96,7 @@ class Calibration:
         bend = unexplained(root * np.log(1.5) * np.linspace(-1, 1, df + 2) ** 2, line)
         return TestResult(
             statistic=terms.sum(),
-            df=[df],
+            df=df,
             p_value=special.chdtrc(df, terms.sum()),
             observations=round(self.trials.sum()),
             power=chi_square_power(df, float(bend @ bend), significance),

@@ -115,7 +115,7 @@ class _Path(Generic[Part]):
             self.terms, self.part = terms, found
 
     def offer_spline(self, name: str, most_df: int) -> None:
-        """With the degrees of freedom of lowest AIC; the search ends after two that are no better."""
+        """With the degrees of freedom of lowest AIC, searched until two are no better."""
         others: list[Term] = [term for term in self.terms if term.columns != (name,)]
         best: tuple[int, Part] | None = None
         for df in range(2, most_df + 1):

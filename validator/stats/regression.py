@@ -196,7 +196,7 @@ def likelihood_ratio(full: GaussianFit, reduced: GaussianFit) -> TestResult:
     f = max(reduced.deviance - full.deviance, 0.0) / dropped / full.dispersion
     return TestResult(
         statistic=statistic,
-        df=[dropped],
+        df=dropped,
         p_value=stats.chi2.sf(statistic, dropped),
         deciding_test=f"F({dropped}, {full.df})",
         deciding_statistic=f,

@@ -145,7 +145,7 @@ class FitTests:
     def _linearity(self) -> TestResult:
         fit = self.model.fit
         test = diagnostics.reset(fit)
-        added, df = test.df
+        added, df = test.degrees, test.df_denominator or 1
         gain = 1 - 1 / (1 + (test.statistic or 0) * added / df)
 
         def curved() -> Forecast:

@@ -74,7 +74,7 @@ def _data(analysis: Analysis) -> list[Block]:
             f"Gaps occur in {gaps:,} of the companies' series, which the method allows."
             if gaps
             else "",
-            f"The median rate is {percent(np.median(rates))} and the highest "
+            f"The median rate is {percent(float(np.median(rates)))} and the highest "
             f"{percent(rates.max())}; "
             f"{int((rates > analysis.standard_formula).sum()) or 'none'} of the rates exceed "
             f"{text.level(analysis.standard_formula)}.",

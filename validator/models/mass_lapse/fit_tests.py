@@ -192,7 +192,7 @@ def _likelihood_ratio(full: Calibrated, reduced: Calibrated) -> TestResult:
     df = len(full.fit.coefficients) - len(reduced.fit.coefficients)
     return TestResult(
         statistic=statistic,
-        df=[df],
+        df=df,
         p_value=special.chdtrc(df, statistic),
         observations=len(full.fit.peaks.values),
     )
