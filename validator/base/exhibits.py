@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
 from typing import Any, Literal
 
 from validator.base.record import Cells, Number, Numbers, Record, plain
@@ -117,6 +118,24 @@ def show_table(name: str) -> Block:
 
 def show_chart(name: str) -> Block:
     return Block(type="chart", text=name)
+
+
+@dataclass(frozen=True)
+class Exhibits:
+    """Shows an exhibit after the sentences that introduce it, if this run has that exhibit."""
+
+    tables: Collection[str]
+    charts: Collection[str]
+
+    def table(self, name: str, *sentences: str) -> list[Block]:
+        return self._after(sentences, show_table(name)) if name in self.tables else []
+
+    def chart(self, name: str, *sentences: str) -> list[Block]:
+        return self._after(sentences, show_chart(name)) if name in self.charts else []
+
+    @staticmethod
+    def _after(sentences: tuple[str, ...], exhibit: Block) -> list[Block]:
+        return [paragraph(*sentences), exhibit] if sentences else [exhibit]
 
 
 class Chapter(Record):

@@ -30,3 +30,14 @@ Number = Annotated[float | None, BeforeValidator(plain)]
 Numbers = Annotated[list[float | None], BeforeValidator(plain)]
 Cells = Annotated[list[list[Any]], BeforeValidator(plain)]
 Tree = Annotated[dict[str, Any], BeforeValidator(plain)]
+
+
+def nested(flat: Mapping[tuple[str, ...], Any]) -> dict[str, Any]:
+    """Values by their paths, as a tree."""
+    tree: dict[str, Any] = {}
+    for path, value in flat.items():
+        branch = tree
+        for step in path[:-1]:
+            branch = branch.setdefault(step, {})
+        branch[path[-1]] = value
+    return tree

@@ -40,6 +40,13 @@ def exact(value: float, digits: int = 7) -> str:
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text
 
 
+def money(value: float) -> str:
+    """Whole units from a thousand up, and no more than four significant digits of a large sum."""
+    if not math.isfinite(value) or abs(value) < 1000:
+        return number(value, 4) if value % 1 else fixed(value)
+    return fixed(float(f"{value:.4g}"))
+
+
 def percent(value: float, decimals: int = 2) -> str:
     return f"{fixed(100 * value, decimals)}%"
 
@@ -84,6 +91,8 @@ def formatted(value: object, style: str) -> str:
     match name:
         case "integer":
             return fixed(value)
+        case "money":
+            return money(value)
         case "plain":
             return fixed(value).replace(",", "")
         case "fixed":

@@ -14,6 +14,7 @@ _BUILT_IN = {
     "lapse_regression": "validator.models.lapse_regression:KIND",
     "mass_lapse": "validator.models.mass_lapse:KIND",
     "policy_lapse": "validator.models.policy_lapse:KIND",
+    "large_claims": "validator.models.large_claims:KIND",
 }
 
 

@@ -157,10 +157,10 @@ def _ticks(scale: Any, axis: Axis, letters: int) -> None:
         return
     low, high = sorted(scale.get_view_interval())
     if axis.log:
-        decades = math.log10(high / low)
+        scale.set_minor_locator(ticker.NullLocator())
+    if axis.log and (decades := math.log10(high / low)) > 0.6:
         steps = (1,) if decades > 2.2 else (1, 2, 5) if decades > 0.9 else (1, 1.5, 2, 3, 5, 7)
         scale.set_major_locator(ticker.LogLocator(subs=steps, numticks=8 if decades > 2.2 else 30))
-        scale.set_minor_locator(ticker.NullLocator())
     else:
         room = max(3, min(8, letters // 6)) if letters else 5
         whole = axis.style == "integer"
@@ -187,7 +187,7 @@ def _legends(figure: Figure, chart: Chart, across: int) -> None:
                 axes.legend(
                     loc="upper center",
                     bbox_to_anchor=place,
-                    ncols=3,
+                    ncols=2,
                     columnspacing=1,
                     handlelength=1.4,
                 )

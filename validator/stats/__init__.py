@@ -16,6 +16,8 @@ _HOMES = {
     ),
     "stats.gpd": ("fit_gpd",),
     "stats.gpd_fit_test": ("anderson_darling",),
+    "stats.hill": ("RankedClaims",),
+    "stats.splice_search": ("fit_splice",),
     "stats.logistic": ("fit_logistic", "hosmer_lemeshow"),
     "stats.regression": ("fit_gaussian", "likelihood_ratio"),
     "stats.unit_root": ("adf", "kpss"),

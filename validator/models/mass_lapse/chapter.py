@@ -133,7 +133,7 @@ def _method(analysis: Analysis) -> list[Block]:
 def _results(analysis: Analysis) -> list[Block]:
     panel, refits, entity = analysis.panel, analysis.refits, analysis.profile.entity
     profile = text.listing(
-        f"{name} {value}" for name, value in analysis.profile.described(panel).items()
+        f"{name} = {value}" for name, value in analysis.profile.described(panel).items()
     )
     whose = "" if entity is None else f"company {panel.entity_names[entity]}, with "
     how = ""

@@ -8,6 +8,7 @@ from validator.base import text
 from validator.base.exhibits import (
     Block,
     Chapter,
+    Exhibits,
     bullets,
     formula,
     paragraph,
@@ -35,22 +36,9 @@ def summary(analysis: Analysis) -> str:
 
 
 def chapter(analysis: Analysis, tables: Collection[str], charts: Collection[str]) -> Chapter:
-    def table(name: str, *sentences: str) -> list[Block]:
-        return (
-            [*([paragraph(*sentences)] if sentences else []), show_table(name)]
-            if name in tables
-            else []
-        )
-
-    def chart(name: str, *sentences: str) -> list[Block]:
-        return (
-            [*([paragraph(*sentences)] if sentences else []), show_chart(name)]
-            if name in charts
-            else []
-        )
-
+    table, chart = Exhibits(tables, charts).table, Exhibits(tables, charts).chart
     profile = text.listing(
-        f"{name} {value}" for name, value in analysis.profile.described().items()
+        f"{name} = {value}" for name, value in analysis.profile.described().items()
     )
     return Chapter(
         purpose=[
