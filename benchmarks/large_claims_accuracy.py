@@ -37,10 +37,7 @@ def one_run(seed: int, informative: bool) -> list[list[float]]:
 
 if __name__ == "__main__":
     for informative in (False, True):
-        print(
-            f"{'Informative' if informative else 'Random'} censoring, {RUNS} runs: median bias, "
-            "coverage"
-        )
+        print(f"{'Informative' if informative else 'Random'} censoring: median bias, coverage")
         runs = np.array(Parallel(-1)(delayed(one_run)(seed, informative) for seed in range(RUNS)))
         for index, name in enumerate(
             [*ESTIMATORS.values(), "Splice, no bound", "Splice with bounds"]

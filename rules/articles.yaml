@@ -58,6 +58,7 @@ provisions:
   R 242(6):
     requirement: A reverse stress test finds the most probable threats
     cites: [R 242(6)]
+    figures: {reverse: Reverse stress tests in the ORSA report}
   D 125; R 243-245:
     requirement: Outputs can be reproduced from documentation, with a data directory and known limits
     cites: [D 125]
@@ -76,3 +77,51 @@ provisions:
     requirement: Materiality is considered, and each test has a purpose and an expected outcome
     parts: [Definitions of the tests]
     narrative: [scope]
+
+# The same for the ORSA report. OG is the guidelines EIOPA-BoS-14/259. `figures` names results of the
+# ORSA that must be there. † marks what is known only from a secondary source.
+orsa_narrative:
+  orsa_conclusions: {title: "Conclusions, and their use in capital planning", required: true}
+  orsa_risk_profile: {title: How the risk profile departs from the SCR's assumptions, required: true}
+  orsa_other_risks: {title: Risks outside the SCR, required: true}
+  orsa_provisions: {title: Continuous compliance of the technical provisions, required: true}
+  orsa_macro: {title: Macro-economic analysis, required: false}
+  orsa_climate: {title: Materiality of climate risk, required: false}
+
+orsa_provisions:
+  D 45(1)(a); R 306:
+    requirement: Overall solvency needs, against regulatory capital and own funds
+    parts: [Overall solvency needs]
+  D 45(1)(b); R 262; OG 7, 8, 10:
+    requirement: Continuous compliance over the planning period, with own funds by tier
+    figures: {plan: The business plan}
+    narrative: [orsa_provisions]
+  D 45(1)(c); OG 12:
+    requirement: How far the risk profile departs from the SCR's assumptions
+    narrative: [orsa_risk_profile]
+  R 306, results:
+    requirement: Results and conclusions, and their use in capital planning (OG 13)
+    parts: [Summary, Findings]
+    narrative: [orsa_conclusions]
+  R 306, methods:
+    requirement: Methods and main assumptions
+    parts: [Methods and assumptions]
+  R 306, other risks:
+    requirement: Risks that the SCR does not reflect
+    narrative: [orsa_other_risks]
+  R 262; OG 7:
+    requirement: A wide range of stresses
+    figures: {scenarios: Scenarios}
+  OG 4:
+    requirement: Sensitivities and reverse stress tests
+    parts: [Reverse stress tests]
+  D 45(1)(d), from 2027 †:
+    requirement: Macro-economic analysis
+    narrative: [orsa_macro]
+  D 45(1)(f), from 2027 †:
+    requirement: Liquidity under stress
+    figures: {liquidity: Liquidity}
+  D 45a, from 2027 †:
+    requirement: Materiality of climate risk and, if material, two scenarios
+    figures: {below_2: A scenario below 2 °C, above_2: A scenario well above 2 °C}
+    narrative: [orsa_climate]

@@ -42,7 +42,7 @@ tests:
       remedy: Lower k, or use the bias-reduced estimate.
   splice_stability:
     title: Stability over the start of the tail
-    purpose: How far the value at risk moves with half to twice as many claims in the tail.
+    purpose: How far the value at risk moves as the tail starts higher, down to half its claims.
     criterion: limit
     limit: 0.35
     severity: medium

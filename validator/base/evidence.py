@@ -21,6 +21,8 @@ class Effect(Record):
 
     description: str
     relative: Number = None
+    # Where `relative` measures something else, the relative change in the model's own result.
+    on_output: Number = None
 
 
 class Diagnosis(Record):

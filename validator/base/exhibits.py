@@ -58,12 +58,13 @@ class Series(Record):
 
     `band` and `intervals` run from `low` to `high` at each `x`; `spans` do so sideways at each
     `y`, with a point at `x`. `levels` are horizontal lines at `y`, and `marks` vertical ones at
-    `x`. `histogram` has one more `x`, its edges, than `y`.
+    `x`. `blocks` are bars from `low` to `high` at each `y`.
+    `histogram` has one more `x`, its edges, than `y`.
     """
 
     mark: Literal[
         "line", "steps", "points", "bars", "histogram", "band", "intervals", "spans",
-        "levels", "marks",
+        "levels", "marks", "blocks",
     ]  # fmt: skip
     label: str = ""
     x: Numbers = []
@@ -71,6 +72,8 @@ class Series(Record):
     low: Numbers = []
     high: Numbers = []
     tone: Tone = "primary"
+    # A word beside each point.
+    names: list[str] = []
 
 
 class Panel(Record):

@@ -82,8 +82,9 @@ class StudyFolder:
         # A study written on Windows must rerun on a supervisor's Linux.
         return self.root / name.replace("\\", "/")
 
-    def read_bytes(self, name: str, key: Key) -> bytes:
-        content = read_bytes(self.path(name), name, key)
+    def read_bytes(self, name: str, key: Key, large: bool = False) -> bytes:
+        limit = limits.DATA_FILE_BYTES if large else limits.DOCUMENT_BYTES
+        content = read_bytes(self.path(name), name, key, limit)
         self.digests[name] = hashlib.sha256(content).hexdigest()
         return content
 

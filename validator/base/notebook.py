@@ -21,7 +21,7 @@ def results_html(results: Results) -> str:
             [(name, f.severity, f.title) for name, f in results.findings.items()],
         ),
     ]
-    for model in results.models.values():
+    for model in results.parts.values():
         tests = [
             (
                 test.title,

@@ -8,7 +8,7 @@ from typing import Literal
 from pydantic import Field
 
 from validator.base.evidence import SEVERITIES, Outcome, Severity, TestResult
-from validator.base.exhibits import Chapter, Chart, Headline, Table
+from validator.base.exhibits import Block, Chapter, Chart, Headline, Table
 from validator.base.notebook import results_html
 from validator.base.record import Number, Record, Tree
 from validator.base.version import RESULTS_FORMAT
@@ -133,7 +133,7 @@ class ModelResult(Record):
 class Finding(Record):
     # The model or table that the finding is about.
     subject: str
-    area: Literal["model", "data"]
+    area: Literal["model", "data", "capital", "orsa"]
     # The finding that this one only corroborates.
     supports: str | None = None
     title: str
@@ -144,6 +144,9 @@ class Finding(Record):
     why: str
     effect: str = ""
     relative_effect: Number = None
+    # The relative change in the model's result, and the change in the SCR that follows from it.
+    effect_on_output: Number = None
+    effect_on_scr: Number = None
     remedy: str
     evidence: list[str] = []
     articles: list[str] = []
@@ -169,6 +172,18 @@ class Provision(Record):
     status: Literal["evidence", "gap"]
     evidence: list[str] = []
     gaps: list[str] = []
+
+
+class ScenarioResult(Record):
+    title: str
+    climate: str | None = None
+    figures: Tree
+
+
+class OrsaResult(ModelResult):
+    scenarios: dict[str, ScenarioResult] = {}
+    sections: dict[str, list[Block]] = {}
+    coverage: dict[str, Provision] = {}
 
 
 class NarrativeSection(Record):
@@ -201,6 +216,8 @@ class Results(Record):
     findings: dict[str, Finding]
     data: dict[str, DataResult]
     models: dict[str, ModelResult]
+    capital: ModelResult | None = None
+    orsa: OrsaResult | None = None
     coverage: dict[str, Provision]
     narrative: dict[str, NarrativeSection]
     policy: Tree
@@ -210,9 +227,18 @@ class Results(Record):
     software: dict[str, str]
 
     @property
+    def validated(self) -> dict[str, ModelResult]:
+        """The models and the capital position: what the opinion is about."""
+        return self.models | ({"capital": self.capital} if self.capital else {})
+
+    @property
+    def parts(self) -> dict[str, ModelResult]:
+        return self.validated | ({"orsa": self.orsa} if self.orsa else {})
+
+    @property
     def complete(self) -> bool:
         """Whether every model was assessed."""
-        return all(model.status == "assessed" for model in self.models.values())
+        return all(model.status == "assessed" for model in self.parts.values())
 
     def reaches(self, severity: Severity) -> bool:
         """Whether any finding is at least this grave."""

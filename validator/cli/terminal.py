@@ -65,6 +65,8 @@ class Terminal:
         self._say(f"Proposed opinion: {results.opinion.label}.", "bold")
         if results.complete:
             self._say(results.opinion.reason)
+        for part in filter(None, (results.capital, results.orsa)):
+            self._say(part.summary)
         findings = list(results.findings.items())
         self._say(text.count(len(findings), "finding"), "bold", before=True)
         for id, finding in findings[:_MOST_FINDINGS]:
@@ -74,7 +76,7 @@ class Terminal:
             )
         if len(findings) > _MOST_FINDINGS:
             self._say(f"  and {len(findings) - _MOST_FINDINGS} more in the report")
-        for name, model in results.models.items():
+        for name, model in results.parts.items():
             if model.status != "assessed":
                 self._warn(f"{name}: {model.reason}")
         self._show_blocks(results.data)

@@ -34,12 +34,17 @@ class Catalogue(Settings):
     # Labels for the figures whose key does not read as words.
     figures: dict[str, str] = {}
     tests: dict[str, Entry]
+    # What to write for {name}, where that is not the name itself.
+    names: dict[str, str] = {}
 
     def entry(self, test: str) -> Entry:
         """`lrt.gdp` takes the entry `lrt`, with gdp for {name}."""
         if test in self.tests:
             return self.tests[test]
         family, _, name = test.partition(".")
+        if name in self.tests and (family in self.names or family not in self.tests):
+            # The ORSA's tests are called SCENARIO.TEST.
+            family, name = name, self.names.get(family, family)
         entry = self.tests[family]
         finding = entry.finding and FindingText(
             **{part: words.replace("{name}", name) for part, words in entry.finding}

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cache
 from typing import Any
 
@@ -23,9 +23,11 @@ def coverage(
     models: Mapping[str, ModelResult],
     data: Mapping[str, DataResult],
     narrative: Mapping[str, NarrativeSection],
+    report: str = "provisions",
+    present: Collection[str] = (),
 ) -> dict[str, Provision]:
     provisions = {}
-    for reference, spec in articles()["provisions"].items():
+    for reference, spec in articles()[report].items():
         cites = set(spec.get("cites", []))
         tests = [t for m in models.values() for t in m.tests.values() if cites & set(t.articles)]
         rules = [r for d in data.values() for r in d.rules.values() if cites & set(r.articles)]
@@ -34,7 +36,14 @@ def coverage(
             *_counted([rule.outcome for rule in rules], "data rule"),
             *spec.get("parts", []),
         ]
+        figures = spec.get("figures", {})
+        evidence += [title for name, title in figures.items() if name in present]
         gaps = [] if evidence or not cites else ["No test in this study"]
+        gaps += [
+            f"{title}: not assessed"
+            for name, title in figures.items()
+            if name not in present and not cites
+        ]
         for section in (narrative[name] for name in spec.get("narrative", [])):
             if section.markdown:
                 evidence.append(section.title)

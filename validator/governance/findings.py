@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from typing import Literal
 
 from validator.base import text
 from validator.base.evidence import SEVERITIES, Severity, TestResult
@@ -26,9 +27,10 @@ _REMEDY = {
 
 
 def by_severity(findings: Mapping[str, Finding]) -> dict[str, Finding]:
-    def rank(id: str) -> tuple[int, bool, bool]:
+    def rank(id: str) -> tuple[bool, int, bool, bool]:
         finding = findings[id]
-        return SEVERITIES.index(finding.severity), bool(finding.supports), finding.area == "data"
+        severity = SEVERITIES.index(finding.severity)
+        return finding.area == "orsa", severity, bool(finding.supports), finding.area == "data"
 
     return {id: findings[id] for id in sorted(findings, key=rank)}
 
@@ -56,7 +58,8 @@ def model_findings(
                 f"{name}.{id}",
                 Finding(
                     subject=name,
-                    area="model",
+                    area=_area(model),
+                    effect_on_output=_on_output(id, test),
                     supports=test.decided_by and f"{name}.{test.decided_by}",
                     title=title,
                     severity=severity,
@@ -171,3 +174,14 @@ def _failed_rule(
         evidence=[id],
         articles=rule.articles,
     )
+
+
+def _area(model: ModelResult) -> Literal["model", "capital", "orsa"]:
+    return "capital" if model.kind == "capital" else "orsa" if model.kind == "orsa" else "model"
+
+
+def _on_output(id: str, test: TestResult) -> float | None:
+    if test.effect is None:
+        return None
+    own_measure = id in ("replication", "standard_formula")
+    return test.effect.on_output if own_measure or test.effect.on_output else test.effect.relative

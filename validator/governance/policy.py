@@ -12,6 +12,7 @@ from validator.base.evidence import Severity
 from validator.base.results import RuleSeverity
 from validator.base.settings import Settings, Share
 from validator.base.validation import validate
+from validator.capital.kinds import PARTS
 from validator.governance.catalogue import Catalogue, catalogue_of
 from validator.models.kind import Kind
 from validator.models.registry import find_kind
@@ -81,7 +82,7 @@ def _merged(default: Any, override: Any) -> Any:
 
 def _check_grades(kind: str, grades: dict[str, Grade]) -> None:
     with at_key(("tests", kind)):
-        known = catalogue_of(find_kind(kind)).tests
+        known = catalogue_of(PARTS.get(kind) or find_kind(kind)).tests
     for name, grade in grades.items():
         key = ("tests", kind, name)
         if name not in known:

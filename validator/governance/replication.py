@@ -80,7 +80,7 @@ def _failure(test: TestResult, wrong: list[Comparison], why: Explanation | None)
     sizes = [c.difference for c in rest] + ([why.effect.relative] if why else [])
     largest = None if None in sizes else max(abs(size or 0) for size in sizes)
     if why:
-        effect = Effect(description=why.effect.description, relative=largest)
+        effect = why.effect.model_copy(update={"relative": largest})
         return test.with_(reason=reason, effect=effect, diagnosis=why.diagnosis)
     if largest is None:
         return test.with_(reason=reason)

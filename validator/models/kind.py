@@ -14,7 +14,9 @@ from pydantic import Field
 from validator.base.errors import FitError, Key, NotApplicable
 from validator.base.evidence import Diagnosis, Effect, TestResult
 from validator.base.exhibits import Chapter, Chart, Headline, Table
+from validator.base.files import StudyFolder
 from validator.base.parallel import Workers
+from validator.base.results import ModelResult
 from validator.base.settings import Confidence, Settings
 from validator.quality.rules import Rule
 
@@ -41,6 +43,10 @@ class ModelSettings(Settings):
         """The tables that the model reads, by the key that names each."""
         return {("data",): self.data}
 
+    def references(self) -> dict[Key, tuple[str, str]]:
+        """The models whose figures it needs, each with the kind that it must be of."""
+        return {}
+
     def columns(self, table: str) -> dict[Key, str]:
         """The columns that the model needs of a table, by the key that names each."""
         raise NotImplementedError
@@ -54,6 +60,9 @@ class ModelSettings(Settings):
 class Context:
     name: str
     tables: Mapping[str, DataTable]
+    # The results of the models that it refers to.
+    upstream: Mapping[str, ModelResult]
+    folder: StudyFolder
     valuation_date: datetime.date
     currency: str
     seed: int

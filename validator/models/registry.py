@@ -15,6 +15,7 @@ _BUILT_IN = {
     "mass_lapse": "validator.models.mass_lapse:KIND",
     "policy_lapse": "validator.models.policy_lapse:KIND",
     "large_claims": "validator.models.large_claims:KIND",
+    "life_projection": "validator.models.life_projection:KIND",
 }
 
 

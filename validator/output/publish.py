@@ -70,19 +70,22 @@ def _build(
 ) -> tuple[dict[str, bytes], list[str]]:
     files, notices = {}, []
     if "html" in formats or "pdf" in formats:
+        from validator.report.orsa import orsa_html
         from validator.report.pdf import PangoMissing, as_pdf
         from validator.report.validation import validation_html
 
-        progress("Drawing the report", None)
-        html = validation_html(results)
-        if "pdf" in formats:
-            progress("Laying out the PDF", None)
-            try:
-                files["validation.pdf"] = as_pdf(html, results.valuation_date)
-            except PangoMissing as missing:
-                notices.append(str(missing))
+        progress("Drawing the reports", None)
+        pages = {"validation": validation_html(results)}
+        if results.orsa:
+            pages["orsa"] = orsa_html(results, results.orsa)
+        try:
+            for name, html in pages.items() if "pdf" in formats else ():
+                progress(f"Laying out {name}.pdf", None)
+                files[f"{name}.pdf"] = as_pdf(html, results.valuation_date)
+        except PangoMissing as missing:
+            notices.append(str(missing))
         if "html" in formats or notices:
-            files["validation.html"] = html.encode()
+            files |= {f"{name}.html": html.encode() for name, html in pages.items()}
     if "xlsx" in formats:
         from validator.report.workbook import evidence_workbook
 

@@ -1,4 +1,4 @@
-"""study -> read -> check -> fit and test -> judge -> results -> reports."""
+"""study -> read -> check -> fit and test -> capital, ORSA -> judge -> results -> reports."""
 
 from __future__ import annotations
 
@@ -9,10 +9,12 @@ from pathlib import Path
 
 from validator.base.errors import StudyError
 from validator.base.files import StudyFolder
+from validator.base.parallel import Workers
 from validator.base.progress import Progress, silent
 from validator.base.results import DataResult, Results
 from validator.output.formats import chosen_formats
 from validator.output.publish import check_destination, publish
+from validator.pipeline.capital import assess_capital, assess_orsa
 from validator.pipeline.conclude import conclude
 from validator.pipeline.models import assess_models
 from validator.pipeline.tables import Prepared, prepare_tables
@@ -43,10 +45,14 @@ def run(
         folder = folder_of(study)
         companions = Companions.of(study, folder)
         with _tables(study, folder, jobs, progress) as tables:
-            models = assess_models(study, tables, companions.policy, jobs, progress)
+            models = assess_models(
+                study, folder, tables, companions.policy, Workers(jobs, progress)
+            )
             progress("Finishing the data rules", None)
             data = {name: table.result() for name, table in tables.items()}
-    results = conclude(study, companions, data, models, folder.digests)
+        capital = assess_capital(study, models, companions.policy)
+        orsa = assess_orsa(study, models, capital, companions.policy, progress)
+        results = conclude(study, companions, data, models, capital, orsa, folder.digests)
     if out is not None:
         publish(results, Path(out), wanted, progress).warn()
     return results

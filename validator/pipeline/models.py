@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import pkgutil
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,37 +12,48 @@ from threadpoolctl import threadpool_limits
 from validator.base import text
 from validator.base.errors import FitError, NotApplicable, below
 from validator.base.evidence import TestResult
+from validator.base.files import StudyFolder
 from validator.base.parallel import Workers
-from validator.base.progress import Progress
 from validator.base.results import ModelResult
+from validator.capital.settings import CapitalSettings
 from validator.governance.catalogue import Catalogue
 from validator.governance.outcomes import judge
 from validator.governance.policy import Policy
 from validator.governance.replication import replicate
 from validator.models.kind import Assessment, Context, Kind, ModelSettings
 from validator.models.registry import find_kind
-from validator.pipeline.tables import Prepared
+from validator.pipeline.tables import Prepared, in_order
 from validator.study.schema import Study
 
 
 def assess_models(
-    study: Study, tables: Mapping[str, Prepared], policy: Policy, jobs: int, progress: Progress
+    study: Study,
+    folder: StudyFolder,
+    tables: Mapping[str, Prepared],
+    policy: Policy,
+    workers: Workers,
 ) -> dict[str, ModelResult]:
-    results = {}
-    for name, settings in study.models.items():
+    results: dict[str, ModelResult] = {}
+    needs = {
+        name: [other for other, _ in m.references().values()] for name, m in study.models.items()
+    }
+    for name in in_order(needs, "models", "The models refer to each other"):
+        settings = study.models[name]
         kind = find_kind(settings.kind)
         catalogue = policy.catalogue(kind)
         read = list(dict.fromkeys(settings.tables().values()))
         alone = [model.kind for model in study.models.values()].count(kind.name) == 1
         title = settings.title or (kind.title if alone else f"{kind.title}: {name}")
-        progress(f"Assessing {name}", None)
+        workers.progress(f"Assessing {name}", None)
         context = Context(
             name=name,
             tables={table: tables[table].selected for table in read},
             valuation_date=study.valuation_date,
             currency=study.undertaking.currency,
             seed=study.seed,
-            workers=Workers(jobs, progress),
+            workers=workers,
+            upstream={other: results[other] for other in needs[name]},
+            folder=folder,
             significance=policy.significance,
             power_samples=policy.power_samples,
             limits={id: e.limit for id, e in catalogue.tests.items() if e.limit is not None},
@@ -53,9 +64,24 @@ def assess_models(
             owner=settings.owner,
             data=read,
             settings=settings.model_dump(mode="json", by_alias=True),
-            **(_blocked(name, read, tables) or _assess(kind, settings, context, catalogue, policy)),
+            **(
+                _blocked(name, read, tables)
+                or waiting_on(needs[name], results)
+                or _assess(kind, settings, context, catalogue, policy)
+            ),
         )
-    return results
+    return {name: results[name] for name in study.models}
+
+
+def waiting_on(names: Iterable[str], results: Mapping[str, ModelResult]) -> dict[str, Any] | None:
+    """What depends on a model without results is blocked too."""
+    missing = [
+        f"“{results[name].title}”"
+        for name in dict.fromkeys(names)
+        if results[name].status != "assessed"
+    ]
+    reason = f"It was not assessed, because it needs the results of {text.listing(missing)}."
+    return {"status": "blocked", "reason": reason} if missing else None
 
 
 def _blocked(name: str, read: list[str], tables: Mapping[str, Prepared]) -> dict[str, Any] | None:
@@ -79,12 +105,22 @@ def _assess(
         with threadpool_limits(1), below(("models", context.name)):
             assessment: Assessment = assess(settings, context)
     except (FitError, np.linalg.LinAlgError, FloatingPointError) as error:
-        return _unfitted(error, catalogue, policy)
+        return unfitted(error, catalogue, policy)
+    with below(("models", context.name)):
+        return assessed(assessment, settings, catalogue, policy)
+
+
+def assessed(
+    assessment: Assessment,
+    settings: ModelSettings | CapitalSettings,
+    catalogue: Catalogue,
+    policy: Policy,
+) -> dict[str, Any]:
     tests, tables = judge(assessment.tests, catalogue, policy), assessment.tables
     if settings.reported:
         given = settings.replication_tolerance
         tolerance = policy.replication_tolerance if given is None else given
-        key = ("models", context.name, "reported")
+        key = ("reported",)
         test, table = replicate(
             settings.reported, assessment, tests, catalogue.figures, tolerance, key
         )
@@ -103,7 +139,7 @@ def _assess(
     }
 
 
-def _unfitted(error: Exception, catalogue: Catalogue, policy: Policy) -> dict[str, Any]:
+def unfitted(error: Exception, catalogue: Catalogue, policy: Policy) -> dict[str, Any]:
     reason = str(error) if isinstance(error, FitError) else f"The arithmetic broke down: {error}."
     tests = {"fit": TestResult(outcome="fail", reason=reason)}
     if isinstance(error, NotApplicable):

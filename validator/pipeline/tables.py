@@ -55,7 +55,8 @@ def prepare_tables(
     progress: Progress,
 ) -> dict[str, Prepared]:
     tables: dict[str, Prepared] = {}
-    for name in _in_order(study):
+    needs = {name: [join.data for join in settings.join] for name, settings in study.data.items()}
+    for name in in_order(needs, "data", "The joins go"):
         progress(f"Reading {name}", None)
         tables[name] = _prepare(name, study, folder, rules[name], tables, jobs)
     wholes = {name: table.whole for name, table in tables.items()}
@@ -79,16 +80,15 @@ def prepare_tables(
     return {name: tables[name] for name in study.data}
 
 
-def _in_order(study: Study) -> list[str]:
-    needs = {name: [join.data for join in settings.join] for name, settings in study.data.items()}
+def in_order(needs: Mapping[str, list[str]], part: str, what: str) -> list[str]:
     try:
         return list(graphlib.TopologicalSorter(needs).static_order())
     except graphlib.CycleError as error:
         circle = error.args[1]
         raise StudyError(
-            f"The joins go in a circle: {' → '.join(circle)}.",
+            f"{what} in a circle: {' → '.join(circle)}.",
             "Remove one of them.",
-            key=("data", circle[0], "join"),
+            key=(part, circle[0]),
         ) from None
 
 

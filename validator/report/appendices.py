@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from validator.base import text
 from validator.base.evidence import TestResult
-from validator.base.results import Results
+from validator.base.results import Provision, Results
 from validator.report.document import Cell, Document, Section, badge, number_cell
 
 _OPINIONS = {
@@ -17,21 +17,25 @@ _OPINIONS = {
 
 
 def write_appendices(document: Document, results: Results) -> None:
-    write_coverage(document.section("appendices", "Coverage of the law", "new-page"), results)
+    guidelines = "IM is EIOPA's guidelines on internal models (EIOPA-BoS-14/180)."
+    write_coverage(
+        document.section("appendices", "Coverage of the law", "new-page"),
+        results.coverage,
+        guidelines,
+    )
     write_directory(document.section("appendices", "Data directory"), results)
     _policy(document.section("appendices", "Validation policy", "unbroken"), results)
-    if any(model.status == "assessed" for model in results.models.values()):
+    if any(model.status == "assessed" for model in results.validated.values()):
         _definitions(document.section("appendices", "Definitions of the tests"), results)
     write_software(document.section("appendices", "Software and files", "unbroken"), results)
 
 
-def write_coverage(section: Section, results: Results) -> None:
+def write_coverage(section: Section, coverage: Mapping[str, Provision], guidelines: str) -> None:
     section.paragraph(
         "[table:coverage] shows where this report holds evidence for each provision. Evidence "
-        "includes failed tests, and is no statement of compliance. D is Directive 2009/138/EC, R "
-        "is "
-        "Delegated Regulation (EU) 2015/35, and IM is EIOPA's guidelines on internal models "
-        "(EIOPA-BoS-14/180), each in its original text."
+        "includes failed tests, and is no statement of compliance. D is Directive 2009/138/EC and "
+        "R is Delegated Regulation (EU) 2015/35, in their original texts.",
+        guidelines,
     )
     rows: list[list[Cell | str]] = [
         [
@@ -40,13 +44,16 @@ def write_coverage(section: Section, results: Results) -> None:
             Cell("; ".join(provision.evidence), detail="; ".join(provision.gaps)),
             badge(provision.status),
         ]
-        for provision in results.coverage.values()
+        for provision in coverage.values()
     ]
     header = ["Provision", "Requirement", "In this report", "Status"]
     section.grid("Coverage, article by article", header, rows, name="coverage", css="coverage")
 
 
 def write_directory(section: Section, results: Results) -> None:
+    if not results.data:
+        section.paragraph("The study reads no table.")
+        return
     rows: list[list[Cell | str]] = []
     for name, table in results.data.items():
         readers = [model.title for model in results.models.values() if name in model.data]
@@ -94,7 +101,7 @@ def _policy(section: Section, results: Results) -> None:
 
 
 def _definitions(section: Section, results: Results) -> None:
-    for model in results.models.values():
+    for model in results.validated.values():
         if model.status == "assessed":
             grades = results.policy["tests"].get(model.kind, {})
             rows: list[list[Cell | str]] = [

@@ -126,6 +126,11 @@ def _mark(axes: Axes, series: Series, colour: str) -> None:
             axes.plot(x, y, linestyle=dashes, drawstyle=style, **look)
         case "points":
             axes.plot(x, y, marker, markersize=size, markeredgewidth=0, zorder=3, **look)
+            for name, *place in zip(series.names, x, y, strict=False):
+                axes.annotate(name, (place[0], place[1]), (3, 3), textcoords="offset points")
+        case "blocks":
+            axes.use_sticky_edges = False
+            axes.barh(y, high - low, 0.65, low, **look)
         case "bars":
             axes.bar(x, y, width=0.7 * np.diff(np.unique(x)).min(initial=1), **look)
         case "histogram":

@@ -33,9 +33,8 @@ class Numbered:
 
 def numbered(results: Results) -> dict[str, Numbered]:
     def subject(finding: Finding) -> str:
-        if finding.area == "model":
-            return results.models[finding.subject].title
-        return f"Table {finding.subject}" if finding.area == "data" else finding.subject
+        is_table = finding.area == "data"
+        return f"Table {finding.subject}" if is_table else results.parts[finding.subject].title
 
     return {
         id: Numbered(id, f"F{number}", finding, subject(finding))
@@ -43,17 +42,19 @@ def numbered(results: Results) -> dict[str, Numbered]:
     }
 
 
-def tally(findings: dict[str, Numbered]) -> str:
+def tally(findings: dict[str, Numbered], who: str = "The validation") -> str:
     grades = [entry.finding.severity for entry in findings.values()]
     if not grades:
-        return "The validation raised no finding."
+        return f"{who} raised no finding."
     counts = text.listing(f"{grades.count(s)} {s}" for s in SEVERITIES if s in grades)
-    return f"The validation raised {text.count(len(grades), 'finding')}: {counts}."
+    return f"{who} raised {text.count(len(grades), 'finding')}: {counts}."
 
 
-def write_findings(section: Section, findings: dict[str, Numbered]) -> None:
+def write_findings(
+    section: Section, findings: dict[str, Numbered], who: str = "The validation"
+) -> None:
     section.paragraph(
-        tally(findings),
+        tally(findings, who),
         "Severities follow the undertaking's validation policy; the law sets no scale. A finding "
         "keeps its identifier from year to year."
         if findings

@@ -14,7 +14,7 @@ from validator.report.findings import Numbered
 def write_model(
     section: Section, name: str, results: Results, findings: dict[str, Numbered]
 ) -> None:
-    model = results.models[name]
+    model = results.validated[name]
 
     def write(title: str, part: str) -> None:
         if blocks := getattr(model.chapter, part):

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from validator.base import text
 from validator.base.evidence import OUTCOMES
-from validator.base.results import Results
+from validator.base.results import ModelResult, Results
 from validator.report.document import Cell, badge, number_cell
 from validator.report.findings import Numbered, tally
 
@@ -29,11 +31,16 @@ class Summary:
 
 
 def summarise(results: Results, findings: dict[str, Numbered]) -> Summary:
-    figures, grid = _figures(results), _grid(results)
+    parts = [*filter(None, [results.capital]), *results.models.values()]
+    figures, grid = figure_rows(parts), _grid(results)
     shown = [o for o in OUTCOMES if o != "error" or any(row[5].text != text.BLANK for row in grid)]
     keep = [0, *(1 + OUTCOMES.index(outcome) for outcome in shown), 6]
     header = [Cell("Tests and rules"), *(_heading(o) for o in OUTCOMES), Cell("Proposed opinion")]
-    missing = [s.title for s in results.narrative.values() if s.required and not s.markdown]
+    missing = [
+        s.title
+        for n, s in results.narrative.items()
+        if s.required and not s.markdown and not n.startswith("orsa")
+    ]
     gaps = sum(provision.status == "gap" for provision in results.coverage.values())
     said = f"Evidence is lacking for {gaps} of {len(results.coverage)} provisions (Appendix A)."
     if missing:
@@ -43,7 +50,7 @@ def summarise(results: Results, findings: dict[str, Numbered]) -> Summary:
         grid_header=[header[i] for i in keep],
         grid=[[row[i] for i in keep] for row in grid],
         tally=tally(findings),
-        findings=_main(findings, _LINES_FOR_FINDINGS - 1.3 * (len(figures) + len(grid))),
+        findings=main_findings(findings, _LINES_FOR_FINDINGS - 1.3 * (len(figures) + len(grid))),
         gaps=said if gaps else "",
     )
 
@@ -53,9 +60,14 @@ def _heading(outcome: str) -> Cell:
     return Cell("N/A" if outcome == "not_applicable" else named.text, "number", symbol=named.symbol)
 
 
-def _figures(results: Results) -> list[list[Cell]]:
-    models = [model for model in results.models.values() if model.headlines]
-    each = max(1, _MOST_FIGURES // max(len(models), 1))
+def figure_rows(parts: Sequence[ModelResult], most: int = _MOST_FIGURES) -> list[list[Cell]]:
+    """Each part's first figure, and further ones in turn while there is room."""
+    ranked = sorted(
+        (rank * (part.kind != "capital"), i)
+        for i, part in enumerate(parts)
+        for rank in range(len(part.headlines))
+    )
+    counts = Counter(i for _, i in ranked[:most])
     return [
         [
             Cell(text.clipped(model.title, 44) if not position else ""),
@@ -66,9 +78,9 @@ def _figures(results: Results) -> list[list[Cell]]:
             else Cell(""),
             Cell(headline.benchmark_label, "quiet"),
         ]
-        for model in models
-        for position, headline in enumerate(model.headlines[:each])
-    ][:_MOST_FIGURES]
+        for i, model in enumerate(parts)
+        for position, headline in enumerate(model.headlines[: counts[i]])
+    ]
 
 
 def _grid(results: Results) -> list[list[Cell]]:
@@ -81,17 +93,19 @@ def _grid(results: Results) -> list[list[Cell]]:
         row(
             model.title,
             [test.outcome for test in model.tests.values()],
-            "Blocked by its data"
-            if model.status == "blocked"
-            else results.opinion.models[id].label,
+            "Blocked" if model.status == "blocked" else results.opinion.models[id].label,
         )
-        for id, model in results.models.items()
+        for id, model in results.validated.items()
     ]
     rules = [rule.outcome for table in results.data.values() for rule in table.rules.values()]
-    return [*rows, row(f"Data quality ({text.count(len(results.data), 'table')})", [*rules], "")]
+    return (
+        rows
+        if not results.data
+        else [*rows, row(f"Data quality ({text.count(len(results.data), 'table')})", [*rules], "")]
+    )
 
 
-def _main(findings: dict[str, Numbered], lines: float) -> list[tuple[Numbered, str]]:
+def main_findings(findings: dict[str, Numbered], lines: float) -> list[tuple[Numbered, str]]:
     entries = [entry for entry in findings.values() if not entry.finding.supports][:6]
     entries = entries[: max(2, int(lines // 3))]
     lines -= 1.7 * len(entries)

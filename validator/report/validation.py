@@ -14,11 +14,15 @@ from validator.report.templates import render_template
 
 
 def validation_html(results: Results) -> str:
-    document, findings = Document(results.branding), numbered(results)
+    document = Document(results.branding)
+    findings = {
+        id: entry for id, entry in numbered(results).items() if entry.finding.area != "orsa"
+    }
     write_findings(document.section("findings", "Findings", "new-page"), findings)
     _scope(document.section("scope", "Scope and process"), results)
-    write_data_quality(document.section("data_quality", "Data quality"), results, findings)
-    for name, model in results.models.items():
+    if results.data:
+        write_data_quality(document.section("data_quality", "Data quality"), results, findings)
+    for name, model in results.validated.items():
         section = document.section("models", model.title, "new-page" * (model.status == "assessed"))
         write_model(section, name, results, findings)
     _sign_off(document.section("sign_off", "Opinion and sign-off", "unbroken"), results)
@@ -40,7 +44,9 @@ def _scope(section: Section, results: Results) -> None:
     models = f"{text.count(len(results.models), 'model')} ({titles}) and their" if titles else "the"
     models = models.replace("their", "its") if len(results.models) == 1 else models
     section.paragraph(
-        f"This report covers {models} data at {text.long_date(results.valuation_date)}.",
+        "This report covers "
+        f"{text.listing([f'{models} data'] * bool(results.data) + ['the capital position'] * bool(results.capital))} "
+        f"at {text.long_date(results.valuation_date)}.",
         "Each model was fitted again from its data, and its assumptions tested." if titles else "",
         "Nothing else was examined. The statements in this chapter are the validators' own.",
     )

@@ -54,14 +54,14 @@ def _tables(results: Results) -> Iterator[tuple[str, Table]]:
         "Tests",
         _records(
             "Test results",
-            {(m, id): t for m, model in results.models.items() for id, t in model.tests.items()},
+            {(m, id): t for m, model in results.parts.items() for id, t in model.tests.items()},
             ["Model", "Test"],
             "title outcome statistic df df_denominator p_value p_value_bound deciding_test "
             "deciding_p_value "
             "critical_value limit power power_against observations reason articles",
         ),
     )
-    figures = [[m, *pair] for m, model in results.models.items() for pair in _flat(model.figures)]
+    figures = [[m, *pair] for m, model in results.parts.items() for pair in _flat(model.figures)]
     yield (
         "Figures",
         Table(title="Figures", columns=columns("Model", "Figure", "Value"), rows=figures),
@@ -100,8 +100,11 @@ def _tables(results: Results) -> Iterator[tuple[str, Table]]:
             "requirement status evidence gaps",
         ),
     )
-    for name, model in results.models.items():
-        yield from ((f"{name} {id}", table) for id, table in model.tables.items())
+    for name, model in results.parts.items():
+        yield from (
+            (id if id.startswith("S.") else f"{name} {id}", table)
+            for id, table in model.tables.items()
+        )
     for name, data in results.data.items():
         if data.selection:
             yield f"{name} selection", data_tables.waterfall(name, data)

@@ -54,7 +54,7 @@ class RankedClaims:
 
     def _logs(self, k: int) -> Floats:
         need(k + 1, self.largest_k + 1, f"A tail of {k} positive claims")
-        logs = np.log(self.amounts[-k:] / self.threshold(k))
+        logs: Floats = np.log(self.amounts[-k:] / self.threshold(k))
         if not logs[-1]:
             raise NotApplicable(f"The largest {k + 1} claims are all equal.")
         return logs

@@ -35,7 +35,7 @@ def _narrative(study: Study, folder: StudyFolder) -> dict[str, NarrativeSection]
         markdown = (folder.read_text(source, key).strip() or None) if source else None
         return NarrativeSection(title=title, required=required, source=source, markdown=markdown)
 
-    known = articles()["narrative"]
+    known = articles()["narrative"] | (articles()["orsa_narrative"] if study.orsa else {})
     for name in study.narrative:
         if name not in known:
             advice = suggest(name, known, "sections")

@@ -25,6 +25,8 @@ from validator.base.results import COLOUR
 from validator.base.settings import Settings, as_list, invalid, shorthand
 from validator.base.validation import explain, validate
 from validator.base.version import STUDY_FORMAT
+from validator.capital.orsa_settings import OrsaSettings
+from validator.capital.settings import CapitalSettings
 from validator.data.settings import Join, SelectStep, SourceSettings, checked_expression
 from validator.models.kind import ModelSettings
 from validator.models.registry import find_kind, kind_names
@@ -82,6 +84,8 @@ class Study(Settings):
     seed: int = Field(default=1, ge=0)
     data: dict[str, Annotated[DataSettings, shorthand("source")]] = {}
     models: dict[str, SerializeAsAny[ModelSettings]] = {}
+    capital: CapitalSettings | None = None
+    orsa: OrsaSettings | None = None
     policy: str | None = None
     narrative: dict[str, str] = {}
     report: ReportSettings = ReportSettings()
@@ -135,14 +139,18 @@ class Study(Settings):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if not self.data and not self.models:
+        if not (self.data or self.models or self.capital or self.orsa):
             raise invalid("The study has nothing to assess.", "Add 'data' and 'models'.")
         for part, names in (("data", self.data), ("models", self.models)):
             for name in names:
-                if "." in name or not name.strip():
+                if (
+                    "." in name
+                    or not name.strip()
+                    or (part == "models" and name in ("capital", "orsa"))
+                ):
                     raise invalid(
                         f"'{name}' cannot be part of a finding's id.",
-                        "Use a name without dots.",
+                        "Use a name without dots, other than capital and orsa.",
                         *(part, name),
                     )
         wanted = {
@@ -158,6 +166,33 @@ class Study(Settings):
             if table not in self.data:
                 advice = suggest(table, self.data, "tables")
                 raise invalid(f"There is no table '{table}' under 'data'.", advice, *key)
+        return self
+
+    @model_validator(mode="after")
+    def _known_references(self) -> Self:
+        if self.orsa and not (self.capital and self.capital.own_funds):
+            raise invalid(
+                "An ORSA starts from the capital position.",
+                "Add 'capital' with 'own_funds'.",
+                "orsa",
+            )
+        owners = {("models", name): model for name, model in self.models.items()}
+        for owner, settings in (
+            *owners.items(),
+            (("capital",), self.capital),
+            (("orsa",), self.orsa),
+        ):
+            for key, (name, kind) in settings.references().items() if settings else ():
+                if name not in self.models:
+                    advice = suggest(name, self.models, "models")
+                    raise invalid(f"There is no model '{name}'.", advice, *owner, *key)
+                if kind and self.models[name].kind != kind:
+                    raise invalid(
+                        f"'{name}' is of the kind {self.models[name].kind}.",
+                        f"Name one of the kind {kind}.",
+                        *owner,
+                        *key,
+                    )
         return self
 
 

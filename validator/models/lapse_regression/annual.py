@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from validator.base.documents import shipped_rules
+from validator.base.formula import parameters
 from validator.models.lapse_regression.model import Model
 from validator.stats.arrays import Floats, Positions
 
@@ -29,7 +29,7 @@ class Year:
 
 def standard_formula_band(rate: float) -> tuple[float, float]:
     """Article 142 of the Delegated Regulation."""
-    shocks = shipped_rules("standard_formula.yaml").content["lapse"]
+    shocks = parameters()["lapse"]
     fall = min(shocks["down"] * rate, shocks["largest_fall"])
     return rate - fall, min((1 + shocks["up"]) * rate, 1.0)
 

@@ -40,9 +40,14 @@ def explain(model: Model, mismatches: Sequence[Mismatch], tolerance: float) -> E
     shortfall = max(
         abs(1 - (m.reported - forecast.mean) / (m.ours - forecast.mean)) for m in claimed.values()
     )
+    claimed_shocks = [
+        (m.reported - forecast.mean) / (model.stresses[side] - forecast.mean)
+        for side, m in claimed.items()
+    ]
     effect = Effect(
         description=" ".join(_capital(model, side, claimed[side].reported) for side in sides),
         relative=shortfall,
+        on_output=min(claimed_shocks) - 1,
     )
     what = "prediction interval" if all(len(m.path) == 2 for m in claimed.values()) else "stress"
     unit = model.history.unit

@@ -12,11 +12,12 @@ import numpy as np
 from validator.base.errors import FitError, StudyError
 from validator.models.kind import Context
 from validator.models.large_claims.claims import Claims
-from validator.models.large_claims.fits import Fit, Resampler, measures
+from validator.models.large_claims.fits import Fit, Resampler, annual_capital, measures
 from validator.models.large_claims.settings import LargeClaims
 from validator.stats import records
 from validator.stats.arrays import Floats
 from validator.stats.hill import TailIndex
+from validator.stats.severity import Severity
 from validator.stats.splice import Bounded
 from validator.stats.turnbull import Turnbull, turnbull
 
@@ -153,19 +154,9 @@ class Analysis:
             "paper_factor": records.paper_factor(p, self.k, index),
             "exact_factor": records.exact_factor(p, self.k, n, index),
         }
-        if settings.record is None:
+        if settings.record is None or (after := self._with_record) is None:
             return found
-        loss, claims = settings.record.loss, self.fit.claims
-        if loss <= self.fit.severity.threshold:
-            raise StudyError("This loss is not in the tail.", "Give a larger one.", key=("record",))
-        more = Bounded(
-            np.append(claims.lower, loss),
-            np.append(claims.upper, loss),
-            np.ones(n + 1),
-            claims.truncation,
-        )
-        after = self.fit.again(more).severity
-        again = measures(after, settings)
+        loss, again = settings.record.loss, self.after_record
         before_and_after = {"return_period_before": self.fit.severity, "return_period": after}
         found |= {
             name: 1 / max(s.survival(loss)[0] * (settings.frequency or 1), 1e-300)
@@ -184,3 +175,22 @@ class Analysis:
             "net_loss": max(retained, 0.0),
             "tail_factor": again[self.capital_measure] / self.measures[self.capital_measure],
         }
+
+    @cached_property
+    def _with_record(self) -> Severity | None:
+        if self.settings.record is None:
+            return None
+        loss, claims = self.settings.record.loss, self.fit.claims
+        if loss <= self.fit.severity.threshold:
+            raise StudyError("This loss is not in the tail.", "Give a larger one.", key=("record",))
+        lower, upper = (np.append(values, loss) for values in (claims.lower, claims.upper))
+        return self.fit.again(
+            Bounded(lower, upper, np.append(claims.counts, 1), truncation=claims.truncation)
+        ).severity
+
+    @cached_property
+    def after_record(self) -> dict[tuple[str, ...], float]:
+        if self._with_record is None:
+            return {}
+        found = measures(self._with_record, self.settings)
+        return found | annual_capital(self._with_record, self.settings, found)

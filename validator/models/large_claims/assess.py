@@ -11,7 +11,7 @@ from validator.models.kind import Assessment, Context
 from validator.models.large_claims.analysis import ESTIMATORS, Analysis
 from validator.models.large_claims.chapter import chapter, summary
 from validator.models.large_claims.charts import charts
-from validator.models.large_claims.fits import Fit
+from validator.models.large_claims.fits import Fit, annual_capital
 from validator.models.large_claims.settings import LargeClaims
 from validator.models.large_claims.tables import tables
 from validator.models.large_claims.tail_tests import TailTests
@@ -41,7 +41,7 @@ def assess(settings: LargeClaims, context: Context) -> Assessment:
 
 
 def _figures(analysis: Analysis) -> dict[str, Any]:
-    claims, fit, settings = analysis.claims, analysis.fit, analysis.settings
+    claims, fit = analysis.claims, analysis.fit
     estimates = {name: analysis.estimate(name) for name in ESTIMATORS}
     turnbull = analysis.nonparametric[claims.bounds]
     figures = {
@@ -71,7 +71,9 @@ def _figures(analysis: Analysis) -> dict[str, Any]:
         "conditional_hill": {f"{at:g}": index for at, index in analysis.conditional.items()},
         "endpoints": {str(endpoint.year): endpoint.factor for endpoint in claims.endpoints},
         "ultimate_total": fit.severity.expected_between(claims.amounts, claims.upper).sum(),
-        "record": analysis.record,
+        **nested(annual_capital(fit.severity, analysis.settings, analysis.measures)),
+        "record": analysis.record
+        | ({"after": nested(after)} if (after := analysis.after_record) else {}),
     }
     if splice := fit.splice:
         names = (
@@ -85,21 +87,4 @@ def _figures(analysis: Analysis) -> dict[str, Any]:
             "bic",
         )
         figures["splice"] = {name: getattr(splice, name) for name in names}
-    if settings.frequency:
-        mean = fit.severity.layer(0)
-        top = max((layer.terms for layer in settings.layers.values()), default=(0, 0))
-        # Under an unlimited top layer the net mean is finite even where the gross one is not.
-        kept = fit.severity.layer(0, top[0]) + (
-            0 if top[1] == float("inf") else fit.severity.layer(sum(top))
-        )
-        kept -= sum(
-            fit.severity.layer(*layer.terms)
-            for layer in settings.layers.values()
-            if layer.terms != top
-        )
-        means = {"gross": settings.frequency * mean, "net": settings.frequency * kept}
-        figures["annual_mean"] = means
-        figures["capital"] = {
-            side: analysis.measures["annual_loss", side] - means[side] for side in means
-        }
     return figures

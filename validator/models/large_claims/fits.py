@@ -100,6 +100,34 @@ def measures(severity: Severity, settings: LargeClaims) -> dict[tuple[str, ...],
     return found
 
 
+def annual_capital(
+    severity: Severity, settings: LargeClaims, found: dict[tuple[str, ...], float]
+) -> dict[tuple[str, ...], float]:
+    """The mean annual loss, and the quantile's excess over it."""
+    if not settings.frequency:
+        return {}
+    # Summing the gaps between the layers keeps the net mean finite under an unlimited one.
+    ends = [
+        0.0,
+        *(
+            end
+            for r, limit in sorted(x.terms for x in settings.layers.values())
+            for end in (r, r + limit)
+        ),
+        np.inf,
+    ]
+    kept = sum(
+        severity.layer(low, high - low)
+        for low, high in zip(ends[::2], ends[1::2], strict=True)
+        if low < high
+    )
+    means = {"gross": settings.frequency * severity.layer(0), "net": settings.frequency * kept}
+    capital: dict[tuple[str, ...], float] = {
+        ("capital", side): found["annual_loss", side] - mean for side, mean in means.items()
+    }
+    return capital | {("annual_mean", side): mean for side, mean in means.items()}
+
+
 @dataclass(frozen=True)
 class Resampler:
     """Refits to claims drawn with replacement, with the threshold and the shapes held."""

@@ -132,10 +132,11 @@ class TailTests:
         )
 
     def _over_thresholds(self) -> TestResult:
+        """Upwards only: a Pareto tail is Pareto from any higher point, but not from a lower one."""
         fit = self.analysis.fit
         places = [
-            fit.severity.exceeded_with(min(share * fit.severity.probability, 0.6))
-            for share in (0.5, 0.7, 1.4, 2)
+            fit.severity.exceeded_with(share * fit.severity.probability)
+            for share in (0.8, 0.65, 0.5)
         ]
         others = [or_error(partial(fit.again, fit.claims, t)) for t in places]
         fitted = [other for other in others if isinstance(other, Fit)]
@@ -146,7 +147,7 @@ class TailTests:
         return TestResult(
             statistic=abs(effect.relative or 0),
             statistic_style="percent:0",
-            reason="With half to twice as many claims in the tail, the value at risk is "
+            reason="With down to half as many claims in the tail, the value at risk is "
             f"{' to '.join(text.money(f(map(self._quantile, fitted))) for f in (min, max))}.",
             effect=effect,
         )

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from validator.base.documents import shipped_rules
 from validator.base.errors import FitError
+from validator.base.formula import parameters
 from validator.models.kind import Context
 from validator.models.mass_lapse.panel import Panel, Profile
 from validator.models.mass_lapse.thresholds import Calibrated, Scan, scan_thresholds
@@ -42,7 +42,7 @@ class Analysis:
             ]
             strata = stratify([panel.time, *others], fit.peaks.exceeds)
             refits = bootstrap(fit, strata, count, context.seeds("bootstrap"), context.workers)
-        shock = shipped_rules("standard_formula.yaml").content["lapse"]["mass"]
+        shock = parameters()["lapse"]["mass"]
         return cls(panel, profile, scan, refits, shock)
 
     @property

@@ -1,0 +1,1 @@
+"""The standard formula, own funds and the ORSA."""
