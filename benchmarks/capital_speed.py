@@ -30,7 +30,9 @@ SHOCKS += [(1, 0, 1.5, 1, 30, 0), (1, 0, 1, 0.5, 30, 0), (1, 0, 1, 1, 33, 0.01)]
 
 
 def plain_loop(policies: list, rates: dict[int, float]) -> list[float]:
-    def provisions(p, base, factor=1, extra=0, up=1, down=1, expense=30, inflation=0) -> list[float]:
+    def provisions(
+        p, base, factor=1, extra=0, up=1, down=1, expense=30, inflation=0
+    ) -> list[float]:
         values = [0.0] * (p.term + 1)
         for t in reversed(range(p.term)):
             q = min(rates[p.age + t] * factor + (extra if t == 0 else 0), 1)
@@ -55,18 +57,36 @@ def main(scratch: Path) -> None:
     (study := scratch / "study.yaml").write_text(STUDY)
     rows, rates = list(policies.itertuples()), dict(zip(table.age, table.rate, strict=True))
     ours = seconds(lambda: validator.run(study))
-    ratio("100,000 policies, with reading and rules / a plain loop", ours, seconds(lambda: plain_loop(rows, rates), 1), 1 / 50)
-    show("Its memory, MB", cost([*VALIDATOR, "run", study, "--out", scratch / "out", "--formats", "json"], 1).megabytes, 1000)
+    ratio(
+        "100,000 policies, with reading and rules / a plain loop",
+        ours,
+        seconds(lambda: plain_loop(rows, rates), 1),
+        1 / 50,
+    )
+    show(
+        "Its memory, MB",
+        cost(
+            [*VALIDATOR, "run", study, "--out", scratch / "out", "--formats", "json"], 1
+        ).megabytes,
+        1000,
+    )
 
     example = validator.Study.load(shipped("fixtures", "example"))
     results = validator.run(example)
 
     def search() -> object:
-        orsa = Orsa.of(example.orsa, Inputs(example.capital, results.models, example.valuation_date))
+        orsa = Orsa.of(
+            example.orsa, Inputs(example.capital, results.models, example.valuation_date)
+        )
         return orsa.breaking_sizes, orsa.combinations
 
     html = orsa_html(results, results.orsa)
-    ratio("Reverse stress searches / laying out orsa.pdf", seconds(search), seconds(lambda: as_pdf(html, results.valuation_date), 1), 1)
+    ratio(
+        "Reverse stress searches / laying out orsa.pdf",
+        seconds(search),
+        seconds(lambda: as_pdf(html, results.valuation_date), 1),
+        1,
+    )
 
 
 if __name__ == "__main__":

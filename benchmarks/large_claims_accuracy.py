@@ -42,7 +42,5 @@ if __name__ == "__main__":
         for index, name in enumerate(
             [*ESTIMATORS.values(), "Splice, no bound", "Splice with bounds"]
         ):
-            print(
-                "  "
-                f"{name:<28}{np.nanmedian(runs[:, index, 0]):>8.3f}{np.nanmean(runs[:, index, 1]):>8.0%}"
-            )
+            bias, covered = np.nanmedian(runs[:, index, 0]), np.nanmean(runs[:, index, 1])
+            print(f"  {name:<28}{bias:>8.3f}{covered:>8.0%}")

@@ -14,17 +14,31 @@ from support import HEAD
 
 POLICIES, TABLE = life_portfolio(30), mortality_table()
 LAPSE = [0.2, 0.1, 0.7, 0.05]
-MODEL = {"kind": "life_projection", "product": "term", "data": "p", "mortality": {"data": "q"}, "lapse": LAPSE, "curve": 0.02, "expense": 30, "expense_inflation": 0.02}
+MODEL = {
+    "kind": "life_projection",
+    "product": "term",
+    "data": "p",
+    "mortality": {"data": "q"},
+    "lapse": LAPSE,
+    "curve": 0.02,
+    "expense": 30,
+    "expense_inflation": 0.02,
+}
 
 
 def run(policies=POLICIES, data=None, models=None, **settings):
     tables = {"p": {"source": policies}, "q": {"source": TABLE}} | (data or {})
-    return validator.run(validator.Study(**HEAD, data=tables, models={"m": MODEL | settings} | (models or {})))
+    return validator.run(
+        validator.Study(**HEAD, data=tables, models={"m": MODEL | settings} | (models or {}))
+    )
 
 
 def recursion(p, endowment, death=lambda q, t: q, lapse=lambda w, t: w, expense=30, inflation=0.02):
     """One policy's provisions, backwards from its end, and its surrender values."""
-    paid = [endowment * p.sum_insured * (p.duration + t) / (p.duration + p.term) for t in range(p.term + 1)]
+    paid = [
+        endowment * p.sum_insured * (p.duration + t) / (p.duration + p.term)
+        for t in range(p.term + 1)
+    ]
     values = [0.0] * p.term + [paid[-1]]
     for t in reversed(range(p.term)):
         q, w = death(TABLE.rate[p.age + t - 18], t), lapse(LAPSE[min(p.duration + t, 3)], t)
@@ -36,7 +50,10 @@ def recursion(p, endowment, death=lambda q, t: q, lapse=lambda w, t: w, expense=
 @pytest.mark.parametrize("product", ["term", "endowment"])
 def test_charges_agree_with_a_recursion_policy_by_policy(product):
     endowment = product == "endowment"
-    policies = POLICIES.assign(premium=POLICIES.premium + endowment * 0.75 * POLICIES.sum_insured / (POLICIES.duration + POLICIES.term))
+    policies = POLICIES.assign(
+        premium=POLICIES.premium
+        + endowment * 0.75 * POLICIES.sum_insured / (POLICIES.duration + POLICIES.term)
+    )
     expected = {}
     for p in policies.itertuples():
         base, paid = recursion(p, endowment)
@@ -49,7 +66,9 @@ def test_charges_agree_with_a_recursion_policy_by_policy(product):
             "lapse_up": {"lapse": lambda w, t, s=strain: min(1.5 * w, 1) if s[t] > 0 else w},
             "lapse_down": {"lapse": lambda w, t, s=strain: max(w / 2, w - 0.2) if s[t] < 0 else w},
         }
-        rises = {name: recursion(p, endowment, **how)[0][0] - base[0] for name, how in shocked.items()}
+        rises = {
+            name: recursion(p, endowment, **how)[0][0] - base[0] for name, how in shocked.items()
+        }
         for name, rise in (rises | {"lapse_mass": 0.4 * (paid[0] - base[0])}).items():
             expected[name] = expected.get(name, 0) + p.policies * max(rise, 0)
         expected["best"] = expected.get("best", 0) + p.policies * base[0]
@@ -70,17 +89,29 @@ def test_pension_transitions_are_the_matrix_exponential():
 def test_a_pension_is_worth_its_fund_less_what_the_company_keeps():
     one = POLICIES.head(1).assign(policies=1, term=1, duration=0, fund=1000, premium=100)
     plain = {"product": "pension", "expense": 0, "mortality": 0}
-    assert run(**plain).models["m"].figures["best_estimate"] == approx(POLICIES.fund @ POLICIES.policies)
-    figures = run(one, **plain, pension={"fee": 0.01, "transfer_fee": 0.05, "clawback": 0.5}).models["m"].figures
-    assert figures["best_estimate"] == approx(1100 * 0.99 * (1 - 0.2 * 0.05) - 100 - 0.2 * 200 / 1.02)
+    assert run(**plain).models["m"].figures["best_estimate"] == approx(
+        POLICIES.fund @ POLICIES.policies
+    )
+    figures = (
+        run(one, **plain, pension={"fee": 0.01, "transfer_fee": 0.05, "clawback": 0.5})
+        .models["m"]
+        .figures
+    )
+    assert figures["best_estimate"] == approx(
+        1100 * 0.99 * (1 - 0.2 * 0.05) - 100 - 0.2 * 200 / 1.02
+    )
 
 
 def test_an_own_mass_shock_does_not_count_ordinary_lapses_twice():
     figures = run(lapse=0.1, shocks={"mass": 0.28, "up": 1.5, "down": 0.5}).models["m"].figures
     standard, own = figures["charges"], figures["internal_charges"]
     assert own["lapse_mass"] == approx(standard["lapse_mass"] * 0.2 / 0.4)
-    assert (own["lapse_up"], own["lapse_down"]) == approx((standard["lapse_up"], standard["lapse_down"]))
-    first_year = run(POLICIES.assign(duration=0), lapse=0.1, mass_timing="first_year").models["m"].figures
+    assert (own["lapse_up"], own["lapse_down"]) == approx(
+        (standard["lapse_up"], standard["lapse_down"])
+    )
+    first_year = (
+        run(POLICIES.assign(duration=0), lapse=0.1, mass_timing="first_year").models["m"].figures
+    )
     assert 0 < first_year["charges"]["lapse_mass"] != approx(standard["lapse_mass"])
 
 
@@ -88,20 +119,36 @@ def test_the_three_forms_of_a_curve_agree(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "rfr.xlsx") as book:
         book.add_worksheet("Main_Menu")
         sheet = book.add_worksheet("RFR_spot_no_VA")
-        rows = [["Main menu", "Euro", "Poland"], ["", "EUR", "PL"], ["Coupon_freq", 1, 1], *([t, 0.05, 0.02] for t in range(1, 41))]
+        rows = [
+            ["Main menu", "Euro", "Poland"],
+            ["", "EUR", "PL"],
+            ["Coupon_freq", 1, 1],
+            *([t, 0.05, 0.02] for t in range(1, 41)),
+        ]
         for number, row in enumerate(rows, 1):
             sheet.write_row(number, 1, row)
     table = {"c": {"source": pd.DataFrame({"maturity": [1, 40], "rate": 0.02})}}
     curves = ({"source": str(tmp_path / "rfr.xlsx"), "country": "poland"}, {"data": "c"})
     flat = run().models["m"].figures["best_estimate"]
-    assert [run(curve=curve, data=table).models["m"].figures["best_estimate"] for curve in curves] == approx([flat] * 2)
+    assert [
+        run(curve=curve, data=table).models["m"].figures["best_estimate"] for curve in curves
+    ] == approx([flat] * 2)
 
 
 @pytest.mark.parametrize(
     ("settings", "said"),
     [
-        ({"policies": POLICIES.assign(age=POLICIES.age.mask(POLICIES.index == 2, 99))}, "age 101, which row 3"),
-        ({"curve": {"data": "c"}, "data": {"c": {"source": pd.DataFrame({"maturity": [1, 2], "rate": 0.02})}}}, "ends at 2 years"),
+        (
+            {"policies": POLICIES.assign(age=POLICIES.age.mask(POLICIES.index == 2, 99))},
+            "age 101, which row 3",
+        ),
+        (
+            {
+                "curve": {"data": "c"},
+                "data": {"c": {"source": pd.DataFrame({"maturity": [1, 2], "rate": 0.02})}},
+            },
+            "ends at 2 years",
+        ),
         ({"lapse": {"model": "nothing"}}, "no model 'nothing'"),
         ({"lapse": {"model": "m"}}, "of the kind life_projection"),
     ],
@@ -112,8 +159,18 @@ def test_faults_are_named(settings, said):
 
 
 def test_a_model_that_depends_on_a_blocked_one_is_blocked():
-    mass = {"kind": "mass_lapse", "data": "x", "rate": "size", "entity": "company", "period": "year"}
-    results = run(shocks={"mass": {"model": "mass"}}, data={"x": {"source": pareto_panel(10)}}, models={"mass": mass})
+    mass = {
+        "kind": "mass_lapse",
+        "data": "x",
+        "rate": "size",
+        "entity": "company",
+        "period": "year",
+    }
+    results = run(
+        shocks={"mass": {"model": "mass"}},
+        data={"x": {"source": pareto_panel(10)}},
+        models={"mass": mass},
+    )
     assert [model.status for model in results.models.values()] == ["blocked", "blocked"]
 
 

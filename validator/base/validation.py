@@ -43,7 +43,7 @@ def explain(error: ValidationError, content: Any, prefix: Key = ()) -> StudyErro
     faults = [(_key_in(content, details), details) for details in error.errors()]
     first = faults[0][0]
     related = [fault for fault in faults if fault[0][: len(first)] == first]
-    key, details = max(related, key=lambda f: (f[1]["type"] == "invalid_setting", len(f[0])))
+    key, details = max(related, key=_aptness)
     context = details.get("ctx", {})
     if details["type"] == "invalid_setting":
         return StudyError(context["problem"], context["remedy"], key=prefix + key + context["key"])
@@ -57,6 +57,12 @@ def explain(error: ValidationError, content: Any, prefix: Key = ()) -> StudyErro
     return StudyError(
         f"{shown} is not valid here.", f"It should be {', or '.join(wanted)}.", key=prefix + key
     )
+
+
+def _aptness(fault: tuple[Key, ErrorDetails]) -> tuple[bool, int, bool]:
+    key, details = fault
+    near_miss = details.get("ctx", {}).get("remedy", "").startswith("Did you mean")
+    return details["type"] == "invalid_setting", len(key), near_miss
 
 
 def _expected(details: ErrorDetails) -> str:

@@ -122,9 +122,8 @@ class Company:
         """
         position, earlier = self.position, before.retailed
         if not isinstance(position.margin, RiskMargin) and earlier.underwriting > 0:
-            position = replace(
-                position, margin=position.margin * self.retailed.underwriting / earlier.underwriting
-            )
+            growth = self.retailed.underwriting / earlier.underwriting
+            position = replace(position, margin=position.margin * growth)
         changed = replace(self, position=position)
         return changed, changed.retailed.risk_margin - earlier.risk_margin
 

@@ -135,7 +135,8 @@ def _plan(orsa: Orsa) -> list[str]:
 
     drivers = (
         f"Each year the business grows by {span(plan.growth, 'percent:1')}, earns "
-        f"{span(plan.profit, 'money')} after tax and pays {span(plan.dividends, 'money')} in dividends."
+        f"{span(plan.profit, 'money')} after tax and pays {span(plan.dividends, 'money')} in "
+        "dividends."
     )
     return [
         drivers
@@ -205,7 +206,8 @@ def _climate(orsa: Orsa) -> str:
     kinds = {"below_2": "below 2 °C", "above_2": "well above 2 °C"}
     said = [
         f"Under “{orsa.title(name)}” ({kinds[scenario.climate]}) the ratio is "
-        f"{ratio(orsa.outcomes[name].after.solvency.scr_ratio)} in {orsa.year(orsa.outcomes[name].year)}."
+        f"{ratio(orsa.outcomes[name].after.solvency.scr_ratio)} in "
+        f"{orsa.year(orsa.outcomes[name].year)}."
         for name, scenario in orsa.settings.scenarios.items()
         if scenario.climate
     ]
@@ -236,7 +238,8 @@ def _assumptions(orsa: Orsa) -> list[Block]:
             "the volume of business.",
             durations,
             "Life shocks cost in proportion to the standard charge for the same risk. After a "
-            "mass lapse the life charges shrink with the portfolio; the payment of the surrender values is treated under liquidity.",
+            "mass lapse the life charges shrink with the portfolio; the payment of the surrender "
+            "values is treated under liquidity.",
             "Discretionary benefits and then tax absorb the same share of a loss as they do of "
             "the SCR, until they are used up. Gains do not rebuild them.",
             "The risk margin follows the underwriting risk, and the MCR and the tier limits "

@@ -97,8 +97,13 @@ class Reverse:
         starts = [np.minimum(level, most) for level in (1.0, 2.0, 4.0, 8.0, 1e3)]
         start = next((z for z in starts if left(z) <= 0), starts[1])
         found = optimize.minimize(
-            lambda z: (z @ inverse @ z, 2 * inverse @ z), start, jac=True, method="SLSQP",
-            bounds=[(0, top) for top in most], constraints={"type": "eq", "fun": left}, options={"ftol": 1e-10},
+            lambda z: (z @ inverse @ z, 2 * inverse @ z),
+            start,
+            jac=True,
+            method="SLSQP",
+            bounds=[(0, top) for top in most],
+            constraints={"type": "eq", "fun": left},
+            options={"ftol": 1e-10},
         )
         if abs(left(found.x)) > 1e-6:
             return None

@@ -43,10 +43,10 @@ def _scope(section: Section, results: Results) -> None:
     titles = text.listing(f"“{model.title}”" for model in results.models.values())
     models = f"{text.count(len(results.models), 'model')} ({titles}) and their" if titles else "the"
     models = models.replace("their", "its") if len(results.models) == 1 else models
+    covered = [f"{models} data"] * bool(results.data)
+    covered += ["the capital position"] * bool(results.capital)
     section.paragraph(
-        "This report covers "
-        f"{text.listing([f'{models} data'] * bool(results.data) + ['the capital position'] * bool(results.capital))} "
-        f"at {text.long_date(results.valuation_date)}.",
+        f"This report covers {text.listing(covered)} at {text.long_date(results.valuation_date)}.",
         "Each model was fitted again from its data, and its assumptions tested." if titles else "",
         "Nothing else was examined. The statements in this chapter are the validators' own.",
     )

@@ -62,6 +62,8 @@ def _tables(results: Results) -> Iterator[tuple[str, Table]]:
         ),
     )
     figures = [[m, *pair] for m, model in results.parts.items() for pair in _flat(model.figures)]
+    for name, scenario in results.orsa.scenarios.items() if results.orsa else ():
+        figures += [[f"orsa.{name}", *pair] for pair in _flat(scenario.figures)]
     yield (
         "Figures",
         Table(title="Figures", columns=columns("Model", "Figure", "Value"), rows=figures),

@@ -24,8 +24,13 @@ from validator.models.life_projection.settings import LifeProjection
 from validator.models.life_projection.valuation import LAPSES, OWN, Valuation, value
 
 _LABELS = {
-    "mortality": "Mortality", "longevity": "Longevity", "expense": "Expense", "catastrophe": "Catastrophe",
-    "lapse_up": "Lapse up", "lapse_down": "Lapse down", "lapse_mass": "Mass lapse",
+    "mortality": "Mortality",
+    "longevity": "Longevity",
+    "expense": "Expense",
+    "catastrophe": "Catastrophe",
+    "lapse_up": "Lapse up",
+    "lapse_down": "Lapse down",
+    "lapse_mass": "Mass lapse",
     "lapse": "Lapse, the largest of the three",
 }
 

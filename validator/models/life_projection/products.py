@@ -47,7 +47,13 @@ class Product:
         return (self.years < self.policies.term - 1) * 1.0
 
     def by_year(self, rates: Sequence[float] | Floats, years: int = 0) -> Floats:
-        return np.asarray(np.take(rates, self.policies.duration + np.arange(len(self.years) + years)[:, None], mode="clip"))
+        return np.asarray(
+            np.take(
+                rates,
+                self.policies.duration + np.arange(len(self.years) + years)[:, None],
+                mode="clip",
+            )
+        )
 
     @cached_property
     def mortality(self) -> Floats:

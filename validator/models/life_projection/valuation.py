@@ -39,7 +39,9 @@ class Valuation:
 
     def provisions(self, shock: str) -> Floats:
         """Expected, at the start of each year and after the last."""
-        return np.asarray(np.append(self.present_values[shock][::-1].cumsum()[::-1], 0) / self.discount)
+        return np.asarray(
+            np.append(self.present_values[shock][::-1].cumsum()[::-1], 0) / self.discount
+        )
 
     def charges(self, own: bool = False) -> dict[str, float]:
         base = self.present_values["base"]
