@@ -26,6 +26,7 @@ provisions:
     cites: [D 101(3), D 122]
   D 120:
     requirement: The model is used in decisions
+    cites: [D 120]
     narrative: [use]
   D 121(2), (6)-(9):
     requirement: Methods and assumptions are justified, including how options are exercised
@@ -65,6 +66,7 @@ provisions:
     parts: [Data directory, Software and files]
   R 246:
     requirement: Changes to the model are logged
+    optional: {change: Comparison with the previous run}
     narrative: [changes]
   D 126:
     requirement: External models and data are validated too

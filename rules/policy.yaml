@@ -27,6 +27,23 @@ opinion:
   medium: fit_with_limitations
   inconclusive: fit_with_limitations
   low: fit
+  # While a risk is accepted, its finding leads to no graver opinion than this.
+  accepted: fit_with_limitations
+
+# The steps by which the severity rises once a due date has passed, or an acceptance has expired.
+escalation: {overdue: 1, expired: 1}
+
+# The change from the previous run is major if any of these holds, and otherwise minor.
+major_change:
+  scr: 0.05       # the SCR moves by more than this share
+  figure: 0.1     # a model's key figure does
+  models: true    # a model is added, removed or of another kind
+  opinion: true   # the proposed opinion changes
+
+# A report is a draft until these roles have signed.
+sign_off:
+  validation: [validator, chief_actuary, chief_risk_officer]
+  orsa: [chief_risk_officer, chief_actuary, board]
 
 # Severity and limit of single tests, by kind. The defaults are in tests/KIND.yaml. For example:
 #   tests:

@@ -16,7 +16,7 @@ ROOT = Path(__file__).parent.parent
 def test_public_names():
     assert validator.__all__ == [
         *("Results", "Study", "StudyError", "__version__"),
-        *("check", "load_results", "render", "run"),
+        *("check", "compare", "load_results", "pack", "render", "run", "sign", "verify"),
     ]
     assert all(getattr(validator, name) for name in validator.__all__)
     assert all(callable(getattr(stats, name)) for name in stats.__all__)

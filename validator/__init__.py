@@ -14,6 +14,10 @@ from validator.base.version import VERSION as __version__
 if TYPE_CHECKING:
     from validator.base.errors import StudyError
     from validator.base.results import Results
+    from validator.cycle.compare import compare
+    from validator.cycle.pack import pack
+    from validator.cycle.sign import sign
+    from validator.cycle.verify import verify
     from validator.output.publish import render
     from validator.output.stored import load_results
     from validator.pipeline.flow import check, run
@@ -25,9 +29,13 @@ __all__ = [
     "StudyError",
     "__version__",
     "check",
+    "compare",
     "load_results",
+    "pack",
     "render",
     "run",
+    "sign",
+    "verify",
 ]
 
 # Imported on first use, so that `validator --help` starts at once.
@@ -36,9 +44,13 @@ _HOMES = {
     "Study": "study.schema",
     "StudyError": "base.errors",
     "check": "pipeline.flow",
+    "compare": "cycle.compare",
     "load_results": "output.stored",
+    "pack": "cycle.pack",
     "render": "output.publish",
     "run": "pipeline.flow",
+    "sign": "cycle.sign",
+    "verify": "cycle.verify",
 }
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from validator.base.record import Cells, Number, Numbers, Record, plain
+from validator.base.text import formatted
 
 
 class Column(Record):
@@ -22,6 +23,15 @@ class Table(Record):
     note: str = ""
     row_styles: list[str] = []
     emphasis: list[int] = []
+
+    def formatted(self, most: int | None = None) -> list[list[str]]:
+        return [
+            [
+                formatted(value, self.row_styles[i] if column.style == "row" else column.style)
+                for value, column in zip(row, self.columns, strict=True)
+            ]
+            for i, row in enumerate(self.rows[:most])
+        ]
 
 
 def columns(*specs: str | tuple[str, str]) -> list[Column]:
@@ -161,3 +171,5 @@ class Headline(Record):
     style: str
     benchmark: Number = None
     benchmark_label: str = ""
+    # False for a count or a diagnostic, whose move is no change in the model.
+    is_result: bool = True

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import hashlib
+import re
 from dataclasses import dataclass, field
 from importlib import resources
 from pathlib import Path
@@ -19,6 +20,25 @@ BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+
+
+# Where an archive keeps the files that its study names by an absolute path.
+ABSOLUTE = "elsewhere"
+
+
+def digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def file_digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def absolute_parts(name: str) -> list[str]:
+    """The steps of a path that is absolute on any system; none for a relative one."""
+    absolute = re.match(r"[A-Za-z]:|[/\\]", name)
+    return [step for step in re.split(r"[/\\:]", name) if step.strip(".")] if absolute else []
 
 
 def shipped(package: str, *parts: str) -> Path:
@@ -78,14 +98,24 @@ class StudyFolder:
     root: Path
     digests: dict[str, str] = field(default_factory=dict)
 
+    # The root of the archive that the study came in; it may read nothing outside.
+    archive: Path | None = None
+
     def path(self, name: str) -> Path:
         # A study written on Windows must rerun on a supervisor's Linux.
-        return self.root / name.replace("\\", "/")
+        path = self.root / name.replace("\\", "/")
+        if self.archive is None:
+            return path
+        if parts := absolute_parts(name):
+            return self.archive.joinpath(ABSOLUTE, *parts)
+        if not path.resolve().is_relative_to(self.archive.resolve()):
+            raise StudyError(f"'{name}' is outside the archive.", "Ask for the archive again.")
+        return path
 
     def read_bytes(self, name: str, key: Key, large: bool = False) -> bytes:
         limit = limits.DATA_FILE_BYTES if large else limits.DOCUMENT_BYTES
         content = read_bytes(self.path(name), name, key, limit)
-        self.digests[name] = hashlib.sha256(content).hexdigest()
+        self.digests[name] = digest(content)
         return content
 
     def read_text(self, name: str, key: Key) -> str:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict
@@ -41,3 +41,14 @@ def nested(flat: Mapping[tuple[str, ...], Any]) -> dict[str, Any]:
             branch = branch.setdefault(step, {})
         branch[path[-1]] = value
     return tree
+
+
+def leaves(tree: Any, whole_lists: bool = False, path: str = "") -> Iterator[tuple[str, Any]]:
+    """Each value with its dotted path. With `whole_lists`, a list of plain values is one value."""
+    if isinstance(tree, list) and whole_lists and not any(isinstance(v, dict | list) for v in tree):
+        yield path, tree
+    elif isinstance(tree, dict | list):
+        for key, value in tree.items() if isinstance(tree, dict) else enumerate(tree):
+            yield from leaves(value, whole_lists, f"{path}.{key}" if path else str(key))
+    else:
+        yield path, tree

@@ -18,6 +18,7 @@ DIMENSIONS: tuple[Dimension, ...] = ("completeness", "accuracy", "appropriatenes
 RuleSeverity = Literal["blocking", "major", "minor"]
 Engine = Literal["pandera", "great_expectations"]
 Verdict = Literal["fit", "fit_with_limitations", "not_fit", "no_opinion"]
+Area = Literal["model", "data", "capital", "orsa", "general"]
 COLOUR = r"^#[0-9a-fA-F]{6}$"
 
 
@@ -105,6 +106,9 @@ class DataResult(Record):
     simulated: bool = False
     rows: int
     sha256: str
+    # SHA-256 of each file behind the table; none for a DataFrame or a database.
+    files: dict[str, str] = {}
+    settings: Tree = {}
     reading: Reading
     joins: list[JoinResult] = []
     derived: dict[str, str] = {}
@@ -129,11 +133,23 @@ class ModelResult(Record):
     charts: dict[str, Chart] = {}
     chapter: Chapter = Chapter()
 
+    @property
+    def area(self) -> Area:
+        return "capital" if self.kind == "capital" else "orsa" if self.kind == "orsa" else "model"
+
+
+class Acceptance(Record):
+    by: str
+    until: datetime.date
+    reason: str
+    in_force: bool
+
 
 class Finding(Record):
     # The model or table that the finding is about.
     subject: str
-    area: Literal["model", "data", "capital", "orsa"]
+    area: Area
+    origin: Literal["test", "person"] = "test"
     # The finding that this one only corroborates.
     supports: str | None = None
     title: str
@@ -149,7 +165,55 @@ class Finding(Record):
     effect_on_scr: Number = None
     remedy: str
     evidence: list[str] = []
+    # The reported figures that did not replicate.
+    figures: list[str] = []
     articles: list[str] = []
+
+    status: Literal["new", "recurring", "closed"] = "new"
+    first_raised: datetime.date | None = None
+    age_months: int = 0
+    # False for one that is carried over from an earlier run, in that run's words.
+    retested: bool = True
+    # Why it was closed, or why it was not.
+    history: str = ""
+    owner: str = ""
+    due: datetime.date | None = None
+    response: str = ""
+    accepted: Acceptance | None = None
+    escalated_from: Severity | None = None
+    escalation: str = ""
+
+    @property
+    def is_accepted(self) -> bool:
+        return self.accepted is not None and self.accepted.in_force
+
+
+class Change(Record):
+    """How a run differs from an earlier one."""
+
+    previous_date: datetime.date
+    classification: Literal["none", "minor", "major"]
+    # Why it is major.
+    reasons: list[str]
+    # The ids of those that are new, recurring and ended.
+    findings: dict[str, list[str]]
+    tables: dict[str, Table]
+
+    @property
+    def verdict(self) -> str:
+        return {
+            "none": "Nothing has changed.",
+            "minor": "The change is minor: it reaches none of the policy's thresholds.",
+            "major": "By the policy's thresholds, the change is major.",
+        }[self.classification]
+
+
+class SignOff(Record):
+    role: str
+    name: str
+    date: datetime.date
+    # SHA-256 of results.json.
+    digest: str
 
 
 class Conclusion(Record):
@@ -211,9 +275,16 @@ class Results(Record):
     format: int = RESULTS_FORMAT
     undertaking: Undertaking
     valuation_date: datetime.date
+    report_date: datetime.date
     seed: int
     opinion: Opinion
     findings: dict[str, Finding]
+    closed_findings: dict[str, Finding] = {}
+    # People's qualitative checks and expert judgements, as the register has them.
+    checks: Tree = {}
+    judgements: Tree = {}
+    change: Change | None = None
+    notices: list[str] = []
     data: dict[str, DataResult]
     models: dict[str, ModelResult]
     capital: ModelResult | None = None
@@ -222,6 +293,8 @@ class Results(Record):
     narrative: dict[str, NarrativeSection]
     policy: Tree
     branding: Branding
+    # The name of the study file, if there is one.
+    study: str | None = None
     # SHA-256 of the study and of every file that it names, data aside.
     files: dict[str, str]
     software: dict[str, str]

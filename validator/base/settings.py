@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -52,6 +53,13 @@ def shorthand(key: str) -> BeforeValidator:
     )
 
 
+def _not_a_number(date: Any) -> Any:
+    if isinstance(date, int | float) or str(date).isdigit():
+        raise invalid(f"'{date}' is not a date.", "Write it as 2025-12-31.")
+    return date
+
+
 Names = Annotated[list[str], BeforeValidator(as_list)]
 Share = Annotated[float, Field(ge=0, le=1)]
 Confidence = Annotated[float, Field(gt=0.5, lt=1)]
+Date = Annotated[datetime.date, BeforeValidator(_not_a_number)]

@@ -10,8 +10,19 @@ import typer
 
 from validator.base.errors import StudyError
 from validator.base.version import VERSION
-
-INCOMPLETE, UNREADABLE, DEFECT = 1, 2, 3
+from validator.cli import cycle
+from validator.cli.options import (
+    ALL,
+    DEFECT,
+    INCOMPLETE,
+    UNREADABLE,
+    Formats,
+    Jobs,
+    Out,
+    Quiet,
+    Run,
+    StudyFile,
+)
 
 app = typer.Typer(
     help="Validate Solvency II capital models from one study file, and write the reports.",
@@ -26,14 +37,6 @@ class Level(enum.StrEnum):
     high = "high"
     medium = "medium"
     low = "low"
-
-
-StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="The study file.")]
-Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")]
-Formats = Annotated[str, typer.Option(metavar="LIST", help="results.json is always written.")]
-Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Cores to use; by default all.")]
-Quiet = Annotated[bool, typer.Option("--quiet", help="Print only what went wrong.")]
-ALL = "pdf,html,xlsx,json"
 
 
 def _print_version(asked: bool) -> None:
@@ -105,16 +108,12 @@ def run(
 ) -> None:
     """Check the data, assess the models and write the reports."""
     from validator.cli.terminal import Terminal
-    from validator.output.formats import chosen_formats
-    from validator.output.publish import check_destination, publish
 
-    terminal, wanted = Terminal(quiet), chosen_formats(formats)
-    check_destination(out)
+    terminal = Terminal(quiet)
     with terminal.working() as progress:
         from validator.pipeline import flow
 
-        results = flow.run(study, jobs=jobs, progress=progress)
-        published = publish(results, out, wanted, progress)
+        results, published = flow.run_into(study, out, formats, jobs, progress)
     terminal.show_results(results)
     terminal.show_files(published)
     if not results.complete or (fail_on and results.reaches(fail_on.value)):
@@ -123,21 +122,26 @@ def run(
 
 @app.command()
 def report(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that a run wrote.")],
+    folder: Run,
     formats: Formats = ALL,
     quiet: Quiet = False,
 ) -> None:
     """Render the reports again from stored results."""
+    from validator.base.parallel import Workers
     from validator.cli.terminal import Terminal
     from validator.output.formats import chosen_formats
-    from validator.output.publish import publish
-    from validator.output.stored import load_results, results_file
+    from validator.output.publish import republish
+    from validator.output.stored import results_file
 
     terminal, file = Terminal(quiet), results_file(folder)
     with terminal.working() as progress:
-        results, wanted = load_results(file), chosen_formats(formats)
-        published = publish(results, file.parent, wanted, progress, file.read_bytes())
+        published = republish(
+            file, file.parent, chosen_formats(formats), Workers(progress=progress)
+        )
     terminal.show_files(published)
+
+
+app.add_typer(cycle.app)
 
 
 def main() -> None:

@@ -20,12 +20,14 @@ from validator.report import data_tables
 
 if TYPE_CHECKING:
     from validator.base.exhibits import Table
-    from validator.base.results import DataResult, Results, RuleResult
+    from validator.base.results import Change, DataResult, Results, RuleResult
+    from validator.cycle.verify import Verification
     from validator.output.publish import Published
 
 _COLOURS = {"high": "bold red", "medium": "yellow", "low": "dim"}
 _MOST_FINDINGS = 12
 _MOST_ROWS = 5
+_MOST_DIFFERENCES = 100
 _SECONDS_BETWEEN_LINES = 5
 
 
@@ -80,6 +82,38 @@ class Terminal:
             if model.status != "assessed":
                 self._warn(f"{name}: {model.reason}")
         self._show_blocks(results.data)
+        if change := results.change:
+            closed = text.count(len(results.closed_findings), "finding")
+            self._say(
+                f"Since {change.previous_date}, {closed} closed. {change.verdict}", before=True
+            )
+        for notice in results.notices:
+            self._warn(notice)
+
+    def show_change(self, change: Change) -> None:
+        self._say(change.verdict, "bold")
+        for reason in change.reasons:
+            self._say(f"  {reason}")
+        for name, table in change.tables.items():
+            if table.rows and name != "all_figures":
+                self._table(table)
+        self._say("Findings", "bold", before=True)
+        for label, ids in zip(
+            ("New", "In both", "No longer listed"), change.findings.values(), strict=True
+        ):
+            self._say(f"  {label}: {', '.join(ids) or 'none'}")
+
+    def show_verification(self, found: Verification) -> None:
+        for note in found.notes:
+            self._say(note)
+        if found.agrees:
+            self._say("Verified.", "bold")
+            return
+        self._warn(f"Not verified: {text.count(len(found.differences), 'difference')}.")
+        for difference in found.differences[:_MOST_DIFFERENCES]:
+            self._warn(difference)
+        if (more := len(found.differences) - _MOST_DIFFERENCES) > 0:
+            self._warn(f"And {more:,} more; in Python, validator.verify returns them all.")
 
     def show_data(self, data: Mapping[str, DataResult]) -> None:
         self._table(data_tables.directory(data, hash_digits=12))
@@ -124,9 +158,8 @@ class Terminal:
         for column in table.columns:
             side = "left" if column.style == "text" else "right"
             shown.add_column(_plain(column.label), justify=side, overflow="fold")  # type: ignore[arg-type]
-        for row in table.rows[:most]:
-            cells = zip(row, table.columns, strict=True)
-            shown.add_row(*(_plain(text.formatted(cell, column.style)) for cell, column in cells))
+        for row in table.formatted(most):
+            shown.add_row(*map(_plain, row))
         self.out.print(Padding(shown, (0, 0, 0, 2), expand=False))
 
     def _say(self, words: str, style: str = "", before: bool = False) -> None:

@@ -25,6 +25,7 @@ def coverage(
     narrative: Mapping[str, NarrativeSection],
     report: str = "provisions",
     present: Collection[str] = (),
+    checks: Collection[Mapping[str, Any]] = (),
 ) -> dict[str, Provision]:
     provisions = {}
     for reference, spec in articles()[report].items():
@@ -37,8 +38,10 @@ def coverage(
             *spec.get("parts", []),
         ]
         figures = spec.get("figures", {})
-        evidence += [title for name, title in figures.items() if name in present]
-        gaps = [] if evidence or not cites else ["No test in this study"]
+        offered = figures | spec.get("optional", {})
+        evidence += [title for name, title in offered.items() if name in present]
+        evidence += _counted([c["outcome"] for c in checks if cites & set(c["articles"])], "check")
+        gaps = ["No test in this study"] * bool(cites and not evidence and "narrative" not in spec)
         gaps += [
             f"{title}: not assessed"
             for name, title in figures.items()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from typing import Literal
 
 from validator.base import text
 from validator.base.evidence import SEVERITIES, Severity, TestResult
@@ -58,7 +57,7 @@ def model_findings(
                 f"{name}.{id}",
                 Finding(
                     subject=name,
-                    area=_area(model),
+                    area=model.area,
                     effect_on_output=_on_output(id, test),
                     supports=test.decided_by and f"{name}.{test.decided_by}",
                     title=title,
@@ -70,6 +69,7 @@ def model_findings(
                     relative_effect=test.effect.relative if test.effect else None,
                     remedy=wording.remedy if wording else "Review the assumption.",
                     evidence=[id],
+                    figures=_unreplicated(model) if id == "replication" else [],
                     articles=test.articles,
                 ),
             )
@@ -88,6 +88,8 @@ def _severity(
             f"Among {family} tests one such rejection may be chance: after Holm's correction, "
             f"{text.p_clause(adjusted)}."
         )
+    if test.effect and test.effect.prudent:
+        return "low", "The error is on the prudent side."
     size = test.effect.relative if test.effect else None
     if size is not None and abs(size) < policy.materiality:
         return "low", f"The effect is below the materiality of {text.level(policy.materiality)}."
@@ -176,12 +178,14 @@ def _failed_rule(
     )
 
 
-def _area(model: ModelResult) -> Literal["model", "capital", "orsa"]:
-    return "capital" if model.kind == "capital" else "orsa" if model.kind == "orsa" else "model"
+def _unreplicated(model: ModelResult) -> list[str]:
+    table = model.tables["replication"]
+    return [table.rows[index][0] for index in table.emphasis]
 
 
 def _on_output(id: str, test: TestResult) -> float | None:
     if test.effect is None:
         return None
     own_measure = id in ("replication", "standard_formula")
-    return test.effect.on_output if own_measure or test.effect.on_output else test.effect.relative
+    stated = test.effect.on_output
+    return stated if own_measure or stated is not None else test.effect.relative

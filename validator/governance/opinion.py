@@ -37,17 +37,36 @@ def propose(
         )
         reason = f"The study has no model, so this is about its data alone. {on_data.reason}"
         return Opinion(proposed=on_data.proposed, label=on_data.label, reason=reason)
+    titles = {name: f"“{model.title}”" for name, model in models.items()}
+    judged = {id for conclusion in each.values() for id in conclusion.findings}
+    # People's general findings, and those whose model has left the study, count too.
+    loose = {
+        id: finding
+        for id, finding in findings.items()
+        if id not in judged
+        and finding.area != "orsa"
+        and (finding.area != "data" or (not finding.retested and finding.subject not in data))
+    }
     gravest = next(v for v in LABELS if any(c.proposed == v for c in each.values()))
+    general = _from_findings(loose, policy)
+    if _gravity(general.proposed) < _gravity(gravest):
+        reason = f"{general.reason} This is not about a single model of the study."
+        return Opinion(proposed=general.proposed, label=general.label, reason=reason, models=each)
     causes = [name for name, conclusion in each.items() if conclusion.proposed == gravest]
     reason = each[causes[0]].reason
     if len(each) > 1:
-        titles = text.listing((f"“{models[name].title}”" for name in causes), 4)
-        whom = "every model" if len(causes) == len(each) else titles
+        whom = (
+            text.listing(map(titles.get, causes), 4) if len(causes) < len(each) else "every model"
+        )
         reason = f"This applies to {whom}. {reason if len(causes) == 1 else ''}".strip()
         rest = [c.proposed for c in each.values() if c.proposed != gravest]
         others = [f"{rest.count(v)} {LABELS[v].lower()}" for v in LABELS if v in rest]
         reason += f" Other models: {'; '.join(others)}." if others else ""
     return Opinion(proposed=gravest, label=LABELS[gravest], reason=reason, models=each)
+
+
+def _gravity(verdict: Verdict) -> int:
+    return list(LABELS).index(verdict)
 
 
 def _on_model(
@@ -60,8 +79,10 @@ def _on_model(
     def bears_on_it(finding: Finding) -> bool:
         if finding.area != "data":
             return finding.subject == name
-        rule = data[finding.subject].rules[finding.evidence[0]]
-        return finding.subject in model.data and rule.model in (None, name)
+        if finding.subject not in model.data:
+            return False
+        rule = data[finding.subject].rules.get(finding.evidence[0])
+        return rule is None or rule.model in (None, name)
 
     own = {id: finding for id, finding in findings.items() if bears_on_it(finding)}
     assessed = model.status == "assessed"
@@ -72,7 +93,9 @@ def _on_model(
 def _from_findings(findings: Mapping[str, Finding], policy: Policy) -> Conclusion:
     grounds: list[tuple[Verdict, str]] = []
     for severity in SEVERITIES:
-        titles = [f.title for f in findings.values() if f.severity == severity]
+        titles = [
+            f.title for f in findings.values() if f.severity == severity and not f.is_accepted
+        ]
         if titles:
             are = "is" if len(titles) == 1 else "are"
             said = f"There {are} {text.count(len(titles), 'finding')} of {severity} severity"
@@ -85,13 +108,16 @@ def _from_findings(findings: Mapping[str, Finding], policy: Policy) -> Conclusio
                 else f"; first, {first}."
             )
             grounds.append((policy.opinion[severity], said))
+    if accepted := [policy.opinion[f.severity] for f in findings.values() if f.is_accepted]:
+        capped = max(min(accepted, key=_gravity), policy.opinion["accepted"], key=_gravity)
+        grounds.append((capped, f"The risk of {text.count(len(accepted), 'finding')} is accepted."))
     if any(id == f"{f.subject}.{INCONCLUSIVE}" for id, f in findings.items()):
         grounds.append(
             (policy.opinion["inconclusive"], "Some assumptions cannot be decided on this data.")
         )
     verdict, reason = min(
         grounds,
-        key=lambda ground: list(LABELS).index(ground[0]),
+        key=lambda ground: _gravity(ground[0]),
         default=("fit", "No test or rule failed."),
     )
     return _conclusion(verdict, reason)

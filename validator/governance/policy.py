@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -10,7 +10,7 @@ from validator.base.documents import Document, shipped_rules
 from validator.base.errors import StudyError, at_key, suggest
 from validator.base.evidence import Severity
 from validator.base.results import RuleSeverity
-from validator.base.settings import Settings, Share
+from validator.base.settings import Names, Settings, Share
 from validator.base.validation import validate
 from validator.capital.kinds import PARTS
 from validator.governance.catalogue import Catalogue, catalogue_of
@@ -21,6 +21,18 @@ from validator.models.registry import find_kind
 class Grade(Settings):
     severity: Severity | None = None
     limit: float | None = None
+
+
+class Escalation(Settings):
+    overdue: int = Field(ge=0, le=2)
+    expired: int = Field(ge=0, le=2)
+
+
+class MajorChange(Settings):
+    scr: float = Field(ge=0)
+    figure: float = Field(ge=0)
+    models: bool
+    opinion: bool
 
 
 class Policy(Settings):
@@ -34,9 +46,12 @@ class Policy(Settings):
     replication_tolerance: Share
     rule_severity: dict[RuleSeverity, Severity]
     opinion: dict[
-        Literal["high", "medium", "inconclusive", "low"],
+        Literal["high", "medium", "inconclusive", "low", "accepted"],
         Literal["fit", "fit_with_limitations", "not_fit"],
     ]
+    escalation: Escalation
+    major_change: MajorChange
+    sign_off: dict[Literal["validation", "orsa"], Annotated[Names, Field(min_length=1)]]
     tests: dict[str, dict[str, Grade]]
 
     def catalogue(self, kind: Kind) -> Catalogue:

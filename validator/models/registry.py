@@ -16,6 +16,7 @@ _BUILT_IN = {
     "policy_lapse": "validator.models.policy_lapse:KIND",
     "large_claims": "validator.models.large_claims:KIND",
     "life_projection": "validator.models.life_projection:KIND",
+    "model_output": "validator.models.model_output:KIND",
 }
 
 

@@ -7,46 +7,47 @@ or removed; anything else in their way, such as an annotated PDF, is kept under 
 from __future__ import annotations
 
 import contextlib
-import hashlib
 import itertools
 import json
-import shutil
-import signal
 import tempfile
-import threading
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 from filelock import FileLock, Timeout
 
 from validator.base.errors import StudyError
+from validator.base.files import digest
+from validator.output import journal
 
 MANIFEST = "run-manifest.json"
-_STAGE = ".validator-stage-"
 _LOCK = ".validator-lock"
+_WAIT_SECONDS = 300
 
 
-def digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
-
-
-def listed_files(folder: Path) -> dict[str, str]:
+def manifest(folder: Path) -> dict[str, Any]:
     try:
-        listed = json.loads((folder / MANIFEST).read_bytes())["files"]
-        return {name: str(sha) for name, sha in listed.items() if Path(name).name == name}
+        content = json.loads((folder / MANIFEST).read_bytes())
+        files = {
+            name: str(sha) for name, sha in content["files"].items() if Path(name).name == name
+        }
+        return dict(content, files=files)
     except (OSError, ValueError, LookupError, TypeError, AttributeError):
-        return {}
+        return {"files": {}}
 
 
-def replace_files(folder: Path, files: Mapping[str, bytes], keep_others: bool) -> list[Path]:
-    """Returns the files that were set aside. Without `keep_others`, our earlier files go."""
+def manifest_bytes(content: Mapping[str, Any]) -> bytes:
+    return json.dumps({**content, "format": 1}, indent=1, sort_keys=True).encode()
+
+
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Hold the folder, as the last writer that finished left it. A thread may nest this."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        with FileLock(folder / _LOCK, timeout=60):
-            for abandoned in folder.glob(f"{_STAGE}*"):
-                shutil.rmtree(abandoned, ignore_errors=True)
-            with tempfile.TemporaryDirectory(prefix=_STAGE, dir=folder) as stage:
-                return _replace(folder, Path(stage), dict(files), keep_others)
+        with FileLock(folder.resolve() / _LOCK, timeout=_WAIT_SECONDS, is_singleton=True):
+            journal.recover(folder)
+            yield
     except Timeout:
         raise StudyError(f"Another run is writing to '{folder}'.", "Wait for it to end.") from None
     except OSError as error:
@@ -57,68 +58,44 @@ def replace_files(folder: Path, files: Mapping[str, bytes], keep_others: bool) -
         ) from error
 
 
-def _replace(folder: Path, stage: Path, files: dict[str, bytes], keep_others: bool) -> list[Path]:
-    listed = listed_files(folder)
-    ours = {
-        name: sha
-        for name, sha in listed.items()
-        if (folder / name).is_file() and digest((folder / name).read_bytes()) == sha
-    }
-    hashes = (ours if keep_others else {}) | {name: digest(c) for name, c in files.items()}
-    files[MANIFEST] = json.dumps({"format": 1, "files": hashes}, indent=1, sort_keys=True).encode()
-    for name, content in files.items():
-        (stage / name).write_bytes(content)
-    stale = [name for name in ours if name not in hashes]
-    present = [name for name in (*files, *stale) if (folder / name).exists()]
-    for name in present:
-        shutil.copy2(folder / name, stage / f"{name}.before")
-    foreign = [
-        name
-        for name in present
-        if name not in ours
-        and not (name == MANIFEST and listed)
-        and (folder / name).read_bytes() != files[name]
-    ]
-    kept = [shutil.copy2(folder / name, _free_name(folder / name)) for name in foreign]
-    done = []
-    with _uninterrupted():
-        try:
-            for name in (*stale, *files):
-                if name in files:
-                    (stage / name).replace(folder / name)
-                else:
-                    (folder / name).unlink()
-                done.append(name)
-        except BaseException:
-            for name in done:
-                if name in present:
-                    (stage / f"{name}.before").replace(folder / name)
-                else:
-                    (folder / name).unlink()
-            raise
-    return [Path(path) for path in kept]
+def settle(folder: Path) -> None:
+    """Before reading: wait for a writer, and undo what a killed one left half done."""
+    if journal.unfinished(folder):
+        with locked(folder):
+            pass
 
 
-def _free_name(path: Path) -> Path:
-    names = (path.with_name(f"{path.stem}.kept-{n}{path.suffix}") for n in itertools.count(1))
+def replace_files(
+    folder: Path, files: Mapping[str, bytes], keep_others: bool, **facts: Any
+) -> list[Path]:
+    """Returns the files that were set aside. Without `keep_others`, our earlier files go.
+
+    `facts` are noted in the manifest.
+    """
+    with locked(folder), tempfile.TemporaryDirectory(prefix=journal.STAGE, dir=folder) as stage:
+        before, files = manifest(folder), dict(files)
+        ours = {
+            name: sha
+            for name, sha in before["files"].items()
+            if (folder / name).is_file() and digest((folder / name).read_bytes()) == sha
+        }
+        hashes = (before["files"] if keep_others else {}) | {n: digest(c) for n, c in files.items()}
+        files[MANIFEST] = manifest_bytes(
+            (before if keep_others else {}) | facts | {"files": hashes}
+        )
+        kept = {
+            free_name(folder / name, "kept"): content
+            for name in files
+            if (folder / name).exists()
+            and name not in ours
+            and not (name == MANIFEST and before["files"])
+            and (content := (folder / name).read_bytes()) != files[name]
+        }
+        stale = [name for name in ours if name not in hashes]
+        journal.swap(folder, Path(stage), {p.name: c for p, c in kept.items()} | files, stale)
+        return list(kept)
+
+
+def free_name(path: Path, word: str) -> Path:
+    names = (path.with_name(f"{path.stem}.{word}-{n}{path.suffix}") for n in itertools.count(1))
     return next(name for name in names if not name.exists())
-
-
-@contextlib.contextmanager
-def _uninterrupted() -> Iterator[None]:
-    """Hold Ctrl-C and a request to terminate until the block has ended."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    held: list[int] = []
-    before = {
-        number: signal.signal(number, lambda received, _: held.append(received))
-        for number in (signal.SIGINT, signal.SIGTERM)
-    }
-    try:
-        yield
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
-        for received in held:
-            signal.raise_signal(received)

@@ -6,6 +6,7 @@ import platform
 from collections.abc import Mapping
 from importlib import metadata
 
+from validator.base.errors import StudyError
 from validator.base.results import (
     DataResult,
     Finding,
@@ -16,13 +17,16 @@ from validator.base.results import (
 )
 from validator.base.version import VERSION
 from validator.capital.kinds import PARTS
+from validator.governance.change import compare
+from validator.governance.closure import Evidence
 from validator.governance.coverage import coverage
-from validator.governance.findings import by_severity, data_findings, model_findings
+from validator.governance.findings import data_findings, model_findings
 from validator.governance.opinion import propose
+from validator.governance.tracking import track
 from validator.models.registry import find_kind
 from validator.pipeline.capital import with_effect_on_scr
 from validator.study.companions import Companions
-from validator.study.schema import Study
+from validator.study.schema import Study, file_of
 
 _LIBRARIES = (
     *("numpy", "scipy", "pandas", "pyarrow", "statsmodels", "pandera", "great-expectations"),
@@ -63,24 +67,49 @@ def conclude(
         )
     for name, table in data.items():
         findings.update(data_findings(name, table, models, policy))
-    findings = by_severity(findings)
-    return Results(
+    today, register = study.report_date or study.valuation_date, companions.follow_up
+    evidence = Evidence(parts, data, register)
+    try:
+        tracked = track(
+            findings, evidence, companions.previous, policy, study.valuation_date, today
+        )
+    except StudyError as error:
+        raise companions.register_file.locate(error) from None
+    written, file = register.model_dump(mode="json"), file_of(study)
+    present |= {"change"} if companions.previous else set()
+    results = Results(
         undertaking=Undertaking(**study.undertaking.model_dump()),
         valuation_date=study.valuation_date,
+        report_date=today,
         seed=study.seed,
-        opinion=propose(validated, data, findings, policy),
-        findings=findings,
+        opinion=propose(validated, data, tracked.open, policy),
+        findings=tracked.open,
+        closed_findings=tracked.closed,
+        checks=written["checks"],
+        judgements=written["judgements"],
+        notices=tracked.notices,
+        study=file.name if file else None,
         data=data,
         models=models,
         capital=capital,
         orsa=orsa,
-        coverage=coverage(validated, data, companions.narrative, present=present),
+        coverage=coverage(
+            validated,
+            data,
+            companions.narrative,
+            present=present,
+            checks=written["checks"].values(),
+        ),
         narrative=companions.narrative,
         policy=policy.in_force(list(kinds.values())),
         branding=companions.branding,
         files=dict(files),
         software={"solvency-validator": VERSION, "python": platform.python_version()}
         | {name: metadata.version(name) for name in _LIBRARIES},
+    )
+    previous = companions.previous
+    return (
+        results.model_copy(update={"change": compare(previous, results)}) if previous else results
     )
 
 

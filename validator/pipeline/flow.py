@@ -13,15 +13,17 @@ from validator.base.parallel import Workers
 from validator.base.progress import Progress, silent
 from validator.base.results import DataResult, Results
 from validator.output.formats import chosen_formats
-from validator.output.publish import check_destination, publish
+from validator.output.publish import Published, check_destination, publish
+from validator.output.sign_offs import refuse_if_signed
+from validator.output.stored import RESULTS
 from validator.pipeline.capital import assess_capital, assess_orsa
 from validator.pipeline.conclude import conclude
 from validator.pipeline.models import assess_models
 from validator.pipeline.tables import Prepared, prepare_tables
 from validator.quality.gx_engine import GreatExpectations
 from validator.quality.sources import load_rules
-from validator.study.companions import Companions
-from validator.study.schema import Study, folder_of, located
+from validator.study.companions import Companions, previous_file
+from validator.study.schema import Study, file_of, folder_of, located
 
 StudyLike = Study | str | os.PathLike[str]
 
@@ -38,24 +40,48 @@ def run(
 
     Raises `StudyError` if the study or one of its files cannot be read; nothing is then written.
     """
-    study, wanted, jobs = _as_study(study), chosen_formats(formats), _cores(jobs)
-    if out is not None:
-        check_destination(Path(out))
+    study, workers = _as_study(study), Workers(_cores(jobs), progress)
+    if out is None:
+        return _assess(study, workers)
+    results, published = run_into(study, Path(out), formats, workers.jobs, progress)
+    published.warn()
+    return results
+
+
+def run_into(
+    study: StudyLike, out: Path, formats: Iterable[str] | None, jobs: int | None, progress: Progress
+) -> tuple[Results, Published]:
+    study, wanted, workers = (
+        _as_study(study),
+        chosen_formats(formats),
+        Workers(_cores(jobs), progress),
+    )
+    check_destination(out)
+    refuse_if_signed(out)
+    with _blaming(study):
+        if (name := previous_file(study)) and (
+            folder_of(study).path(name).resolve() == (out / RESULTS).resolve()
+        ):
+            raise StudyError(
+                "This run would overwrite that one.",
+                "Choose another output folder.",
+                key=("previous",),
+            )
+    results = _assess(study, workers)
+    return results, publish(results, out, wanted, workers, file_of(study))
+
+
+def _assess(study: Study, workers: Workers) -> Results:
     with _blaming(study):
         folder = folder_of(study)
         companions = Companions.of(study, folder)
-        with _tables(study, folder, jobs, progress) as tables:
-            models = assess_models(
-                study, folder, tables, companions.policy, Workers(jobs, progress)
-            )
-            progress("Finishing the data rules", None)
+        with _tables(study, folder, workers.jobs, workers.progress) as tables:
+            models = assess_models(study, folder, tables, companions.policy, workers)
+            workers.progress("Finishing the data rules", None)
             data = {name: table.result() for name, table in tables.items()}
         capital = assess_capital(study, models, companions.policy)
-        orsa = assess_orsa(study, models, capital, companions.policy, progress)
-        results = conclude(study, companions, data, models, capital, orsa, folder.digests)
-    if out is not None:
-        publish(results, Path(out), wanted, progress).warn()
-    return results
+        orsa = assess_orsa(study, models, capital, companions.policy, workers.progress)
+        return conclude(study, companions, data, models, capital, orsa, folder.digests)
 
 
 def check(

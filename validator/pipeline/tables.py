@@ -118,6 +118,8 @@ def _prepare(
         simulated=settings.simulated,
         rows=len(table),
         sha256=read.sha256,
+        files={settings.source: read.sha256} if isinstance(settings.source, str) else {},
+        settings=settings.model_dump(mode="json", exclude={"source"}, exclude_defaults=True),
         reading=read.reading.model_copy(update={"columns": columns}),
         joins=joins,
         derived=settings.derive,

@@ -79,6 +79,13 @@ def _policy(section: Section, results: Results) -> None:
     policy = results.policy
     rules = [f"{grade} → {severity}" for grade, severity in policy["rule_severity"].items()]
     opinions = [f"{cause} → {_OPINIONS[verdict]}" for cause, verdict in policy["opinion"].items()]
+    limits = policy["major_change"]
+    major = [
+        f"the SCR moves by over {text.level(limits['scr'])}",
+        f"a key figure by over {text.level(limits['figure'])}",
+        *["a model is added or removed"] * limits["models"],
+        *["the opinion changes"] * limits["opinion"],
+    ]
     rows = [
         ["Significance level", text.level(policy["significance"])],
         ["Least power for a pass", text.level(policy["power_floor"])],
@@ -90,6 +97,11 @@ def _policy(section: Section, results: Results) -> None:
         ["Tolerance of replication", text.level(policy["replication_tolerance"])],
         ["Failed data rule → finding", "; ".join(rules)],
         ["Gravest finding → proposed opinion", "; ".join(opinions)],
+        [
+            "Steps up in severity",
+            "; ".join(f"{cause}: {steps}" for cause, steps in policy["escalation"].items()),
+        ],
+        ["A change is major if", "; or ".join(major)],
     ]
     section.paragraph(
         f"The law sets no thresholds. Those of [table:policy] are the undertaking's policy "

@@ -94,24 +94,31 @@ class Section:
             self.add("not_provided", title=section.title)
 
     def table(
-        self, table: Table, name: str = "", most: int = MOST_ROWS, whole: int = 0, css: str = ""
+        self,
+        table: Table,
+        name: str = "",
+        most: int = MOST_ROWS,
+        whole: int = 0,
+        css: str = "",
+        grouped: bool = False,
     ) -> None:
-        """`whole` is the number of rows that the workbook has, if `table` has fewer."""
-        styles = [column.style for column in table.columns]
-        rows = [
-            [
-                Cell(text.formatted(value, style))
-                if style == "text"
-                else number_cell(value, table.row_styles[index] if style == "row" else style)
-                for value, style in zip(row, styles, strict=True)
-            ]
-            for index, row in enumerate(table.rows[:most])
-        ]
+        """`whole` is the number of rows that the workbook has, if `table` has fewer.
+
+        With `grouped`, the first column does not repeat itself.
+        """
+        looks, shown = (
+            ["" if c.style == "text" else "number" for c in table.columns],
+            table.formatted(most),
+        )
+        rows = [list(map(Cell, row, looks)) for row in shown]
+        for index in range(1, len(rows)) if grouped else ():
+            if shown[index][0] == shown[index - 1][0]:
+                rows[index][0] = Cell("")
         note = table.note
         if (total := max(whole, len(table.rows))) > len(rows):
             kept = "all" if total == len(table.rows) else f"the first {len(table.rows):,}"
             note = f"The first {len(rows)} of {total:,} rows; evidence.xlsx has {kept}. {note}"
-        header = [Cell(c.label, "" if c.style == "text" else "number") for c in table.columns]
+        header = [Cell(c.label, look) for c, look in zip(table.columns, looks, strict=True)]
         self.grid(table.title, header, rows, note, name, table.emphasis, css)
 
     def grid(

@@ -32,14 +32,17 @@ class Numbered:
 
 
 def numbered(results: Results) -> dict[str, Numbered]:
-    def subject(finding: Finding) -> str:
-        is_table = finding.area == "data"
-        return f"Table {finding.subject}" if is_table else results.parts[finding.subject].title
-
     return {
-        id: Numbered(id, f"F{number}", finding, subject(finding))
+        id: Numbered(id, f"F{number}", finding, _subject(finding, results))
         for number, (id, finding) in enumerate(results.findings.items(), 1)
     }
+
+
+def _subject(finding: Finding, results: Results) -> str:
+    if finding.area == "data":
+        return f"Table {finding.subject}"
+    part = results.parts.get(finding.subject)
+    return part.title if part else finding.subject or "General"
 
 
 def tally(findings: dict[str, Numbered], who: str = "The validation") -> str:
@@ -47,18 +50,26 @@ def tally(findings: dict[str, Numbered], who: str = "The validation") -> str:
     if not grades:
         return f"{who} raised no finding."
     counts = text.listing(f"{grades.count(s)} {s}" for s in SEVERITIES if s in grades)
-    return f"{who} raised {text.count(len(grades), 'finding')}: {counts}."
+    recurring = sum(entry.finding.status == "recurring" for entry in findings.values())
+    again = f" Of these, {recurring} {'was' if recurring == 1 else 'were'} already open." * bool(
+        recurring
+    )
+    return f"{who} raised {text.count(len(grades), 'finding')}: {counts}.{again}"
 
 
 def write_findings(
-    section: Section, findings: dict[str, Numbered], who: str = "The validation"
+    section: Section, findings: dict[str, Numbered], results: Results, orsa: bool = False
 ) -> None:
     section.paragraph(
-        tally(findings, who),
+        tally(findings, "The assessment" if orsa else "The validation"),
         "Severities follow the undertaking's validation policy; the law sets no scale. A finding "
         "keeps its identifier from year to year."
         if findings
         else "",
+        f"Deadlines are judged at {text.long_date(results.report_date)}."
+        if any(entry.finding.due or entry.finding.accepted for entry in findings.values())
+        else "",
+        *([] if orsa else results.notices),
     )
     for entry in findings.values():
         finding = entry.finding
@@ -73,4 +84,37 @@ def write_findings(
                 ("Severity", finding.severity_reason),
                 ("What to do", finding.remedy),
             ]
+        rows += [("History", _history(finding, results)), ("Follow-up", _follow_up(finding))]
         section.add("finding", entry=entry, rows=[row for row in rows if row[1]])
+    closed: list[list[Cell | str]] = [
+        [Cell(f.title, detail=f"{_subject(f, results)} · {id}"), badge(f.severity), f.history]
+        for id, f in results.closed_findings.items()
+        if (f.area == "orsa") == orsa
+    ]
+    if closed:
+        section.grid("Closed findings", ["Finding", "Was", "Why it is closed"], closed, css="pairs")
+
+
+def _history(finding: Finding, results: Results) -> str:
+    said = ["Raised by the validators, not by a test."] * (finding.origin == "person")
+    if finding.status == "recurring" and finding.first_raised:
+        age = f", {text.count(finding.age_months, 'month')} ago" * bool(finding.age_months)
+        said.append(f"First raised at {text.long_date(finding.first_raised)}{age}.")
+    elif results.change:
+        said.append("New.")
+    return " ".join([*said, finding.history]).strip()
+
+
+def _follow_up(finding: Finding) -> str:
+    accepted = finding.accepted
+    said = [
+        finding.owner and f"Owner: {finding.owner}.",
+        f"Due on {text.long_date(finding.due)}." if finding.due and not finding.escalation else "",
+        finding.response and f"Response: {finding.response.strip().rstrip('.')}.",
+        f"Risk accepted by {accepted.by} until {text.long_date(accepted.until)}: "
+        f"{accepted.reason.strip().rstrip('.')}."
+        if accepted
+        else "",
+        finding.escalation,
+    ]
+    return " ".join(filter(None, said))

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from validator.base import text
-from validator.base.results import OrsaResult, Results
+from validator.base.results import OrsaResult, Results, SignOff
 from validator.report.appendices import write_coverage, write_directory, write_software
 from validator.report.document import Cell, Document, Section
 from validator.report.findings import numbered, write_findings
+from validator.report.sign_off import Signing
 from validator.report.summary import figure_rows, main_findings
 from validator.report.templates import render_template
 
@@ -23,7 +26,8 @@ _CHAPTERS = (
 )
 
 
-def orsa_html(results: Results, orsa: OrsaResult) -> str:
+def orsa_html(results: Results, orsa: OrsaResult, sign_offs: Sequence[SignOff] = ()) -> str:
+    signing = Signing.of(results, "orsa", sign_offs)
     document, capital = Document(results.branding), results.capital
     # Numbered as in the validation report, so that the two can be read together.
     findings = {
@@ -32,7 +36,7 @@ def orsa_html(results: Results, orsa: OrsaResult) -> str:
         if entry.finding.area in ("capital", "orsa")
     }
     section = document.section("findings", "Findings", "new-page")
-    write_findings(section, findings, "The assessment")
+    write_findings(section, findings, results, orsa=True)
     if results.models:
         section.paragraph(
             "The validation report has the findings on the models. Its proposed opinion is: "
@@ -53,7 +57,7 @@ def orsa_html(results: Results, orsa: OrsaResult) -> str:
             _statements(section, results, statements)
     section = document.section("sign_off", "Conclusions and approval", "unbroken")
     section.narrative(results.narrative["orsa_conclusions"])
-    section.add("signatures", roles=["Chief risk officer", "Chief actuary", "For the board"])
+    signing.write(section)
     guidelines = (
         "OG is EIOPA's guidelines on the ORSA (EIOPA-BoS-14/259). † marks what is known only "
         "from a secondary source."
@@ -74,6 +78,7 @@ def orsa_html(results: Results, orsa: OrsaResult) -> str:
         date=text.long_date(results.valuation_date),
         simulated=[name for name, table in results.data.items() if table.simulated],
         document=document,
+        signing=signing,
         verdict=orsa.summary or orsa.reason,
         figures=figure_rows([part for part in (capital, orsa) if part], 6),
         scenario_header=[

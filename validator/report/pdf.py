@@ -28,18 +28,29 @@ class PangoMissing(Exception):
         )
 
 
-def as_pdf(html: str, date: datetime.date) -> bytes:
+def as_pdf(html: str, date: datetime.date, results: bytes) -> bytes:
+    """As PDF/A-3b, with results.json attached."""
     try:
         # WeasyPrint prints its own advice before it raises.
         with contextlib.redirect_stdout(io.StringIO()):
-            from weasyprint import HTML, URLFetcher
+            from weasyprint import HTML, Attachment, URLFetcher
             from weasyprint.urls import FatalURLFetchingError
     except OSError as error:
         raise PangoMissing from error
     fetcher = URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
+    moment = datetime.datetime.combine(date, datetime.time())
+    attachment = Attachment(
+        file_obj=io.BytesIO(results),
+        name="results.json",
+        description="The results from which this report was rendered",
+        created=moment,
+        modified=moment,
+        relationship="Source",
+    )
     try:
         with _fixed_time(date):
-            return bytes(HTML(string=html, url_fetcher=fetcher).write_pdf())
+            page = HTML(string=html, url_fetcher=fetcher)
+            return bytes(page.write_pdf(pdf_variant="pdf/a-3b", attachments=[attachment]))
     except FatalURLFetchingError as error:
         raise StudyError(
             f"The template or logo refers to something outside itself: {str(error)[:200]}.",

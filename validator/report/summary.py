@@ -49,10 +49,22 @@ def summarise(results: Results, findings: dict[str, Numbered]) -> Summary:
         figures=figures,
         grid_header=[header[i] for i in keep],
         grid=[[row[i] for i in keep] for row in grid],
-        tally=tally(findings),
+        tally=tally(findings) + _since(results),
         findings=main_findings(findings, _LINES_FOR_FINDINGS - 1.3 * (len(figures) + len(grid))),
         gaps=said if gaps else "",
     )
+
+
+def _since(results: Results) -> str:
+    if (change := results.change) is None:
+        return ""
+    closed = sum(finding.area != "orsa" for finding in results.closed_findings.values())
+    size = (
+        "nothing has changed"
+        if change.classification == "none"
+        else f"the change is {change.classification}"
+    )
+    return f" Since {text.long_date(change.previous_date)}, {closed or 'none'} closed, and {size}."
 
 
 def _heading(outcome: str) -> Cell:

@@ -12,6 +12,7 @@ import xlsxwriter
 
 from validator.base import text
 from validator.base.exhibits import Table, columns
+from validator.base.record import leaves
 from validator.base.results import Results
 from validator.report import data_tables
 
@@ -45,9 +46,10 @@ def _tables(results: Results) -> Iterator[tuple[str, Table]]:
         "Findings",
         _records(
             "Findings",
-            {(id,): finding for id, finding in results.findings.items()},
+            {(id,): f for id, f in (results.findings | results.closed_findings).items()},
             ["Finding"],
-            "severity title seen why effect remedy severity_reason articles",
+            "severity status title seen why effect remedy severity_reason articles first_raised "
+            "age_months history owner due response escalation",
         ),
     )
     yield (
@@ -61,9 +63,9 @@ def _tables(results: Results) -> Iterator[tuple[str, Table]]:
             "critical_value limit power power_against observations reason articles",
         ),
     )
-    figures = [[m, *pair] for m, model in results.parts.items() for pair in _flat(model.figures)]
+    figures = [[m, *pair] for m, model in results.parts.items() for pair in leaves(model.figures)]
     for name, scenario in results.orsa.scenarios.items() if results.orsa else ():
-        figures += [[f"orsa.{name}", *pair] for pair in _flat(scenario.figures)]
+        figures += [[f"orsa.{name}", *pair] for pair in leaves(scenario.figures)]
     yield (
         "Figures",
         Table(title="Figures", columns=columns("Model", "Figure", "Value"), rows=figures),
@@ -102,6 +104,8 @@ def _tables(results: Results) -> Iterator[tuple[str, Table]]:
             "requirement status evidence gaps",
         ),
     )
+    for name, table in results.change.tables.items() if results.change else ():
+        yield f"Change {name}", table
     for name, model in results.parts.items():
         yield from (
             (id if id.startswith("S.") else f"{name} {id}", table)
@@ -142,14 +146,6 @@ def _records(title: str, records: Mapping[Any, Any], keys: list[str], fields: st
         columns=columns(*keys, *(text.words(name).capitalize() for name in names)),
         rows=[[*key, *(cell(getattr(r, name)) for name in names)] for key, r in records.items()],
     )
-
-
-def _flat(tree: Any, path: tuple[str, ...] = ()) -> Iterator[tuple[str, Any]]:
-    if not isinstance(tree, dict | list):
-        yield ".".join(path), tree
-        return
-    for key, value in tree.items() if isinstance(tree, dict) else enumerate(tree):
-        yield from _flat(value, (*path, str(key)))
 
 
 def _sheet_names(wanted: list[str]) -> list[str]:

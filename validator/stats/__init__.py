@@ -14,6 +14,7 @@ _HOMES = {
         *("breusch_pagan", "influence", "outlier_test", "reset", "shapiro_wilk"),
         "variance_inflation",
     ),
+    "stats.exceptions": ("christoffersen", "kupiec", "uniformity"),
     "stats.gpd": ("fit_gpd",),
     "stats.gpd_fit_test": ("anderson_darling",),
     "stats.hill": ("RankedClaims",),

@@ -1,16 +1,19 @@
-"""The files beside a study that are not data: policy, people's text, logo and template."""
+"""The files beside a study that are not data: policy, register, last run, text and look."""
 
 from __future__ import annotations
 
 import base64
 from dataclasses import dataclass
 
-from validator.base.documents import parse_yaml
+from validator.base.documents import Document, parse_yaml
 from validator.base.errors import Key, StudyError, suggest
 from validator.base.files import StudyFolder
-from validator.base.results import Branding, NarrativeSection
+from validator.base.results import Branding, NarrativeSection, Results
+from validator.base.validation import validate_document
 from validator.governance.coverage import articles
 from validator.governance.policy import Policy, load_policy
+from validator.governance.register import Register
+from validator.output.stored import RESULTS, load_results, results_file
 from validator.study.schema import ReportSettings, Study
 
 
@@ -19,15 +22,53 @@ class Companions:
     policy: Policy
     narrative: dict[str, NarrativeSection]
     branding: Branding
+    follow_up: Register
+    register_file: Document
+    previous: Results | None
 
     @classmethod
     def of(cls, study: Study, folder: StudyFolder) -> Companions:
         override = None
         if study.policy:
             override = parse_yaml(folder.read_text(study.policy, ("policy",)), study.policy)
+        file = Document("", None)
+        if study.findings:
+            file = parse_yaml(folder.read_text(study.findings, ("findings",)), study.findings)
+        register = validate_document(Register, file) if file.content else Register()
+        parts = [name for name in ("capital", "orsa") if getattr(study, name)]
+        try:
+            register.check_models([*study.models, *parts])
+        except StudyError as error:
+            raise file.locate(error) from None
         return cls(
-            load_policy(override), _narrative(study, folder), _branding(study.report, folder)
+            load_policy(override),
+            _narrative(study, folder),
+            _branding(study.report, folder),
+            register,
+            file,
+            _previous(study, folder),
         )
+
+
+def previous_file(study: Study) -> str | None:
+    name = study.previous
+    return name and (name if name.endswith(".json") else f"{name.rstrip('/')}/{RESULTS}")
+
+
+def _previous(study: Study, folder: StudyFolder) -> Results | None:
+    if not (name := previous_file(study)):
+        return None
+    key = ("previous",)
+    file = results_file(folder.path(name))
+    folder.read_bytes(name, key, large=True)
+    previous = load_results(file)
+    if previous.valuation_date > study.valuation_date:
+        raise StudyError(
+            f"That run is of {previous.valuation_date}, after this one.",
+            "Name an earlier.",
+            key=key,
+        )
+    return previous
 
 
 def _narrative(study: Study, folder: StudyFolder) -> dict[str, NarrativeSection]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import datetime
 import os
 import re
 from pathlib import Path
@@ -22,7 +21,8 @@ from validator.base.documents import Document, parse_yaml
 from validator.base.errors import StudyError, at_key, suggest
 from validator.base.files import StudyFolder
 from validator.base.results import COLOUR
-from validator.base.settings import Settings, as_list, invalid, shorthand
+from validator.base.settings import Date, Settings, as_list, invalid, shorthand
+from validator.base.text import listing
 from validator.base.validation import explain, validate
 from validator.base.version import STUDY_FORMAT
 from validator.capital.orsa_settings import OrsaSettings
@@ -31,6 +31,8 @@ from validator.data.settings import Join, SelectStep, SourceSettings, checked_ex
 from validator.models.kind import ModelSettings
 from validator.models.registry import find_kind, kind_names
 from validator.quality.settings import RuleSource
+
+_RESERVED = ("capital", "orsa", "checks", "judgements")
 
 
 class Undertaking(Settings):
@@ -80,18 +82,23 @@ class Study(Settings):
 
     format: int = STUDY_FORMAT
     undertaking: Annotated[Undertaking, shorthand("name")]
-    valuation_date: datetime.date
+    valuation_date: Date
+    # Due dates and expiries are judged at this date, so that a rerun gives the same result.
+    report_date: Date | None = None
     seed: int = Field(default=1, ge=0)
     data: dict[str, Annotated[DataSettings, shorthand("source")]] = {}
     models: dict[str, SerializeAsAny[ModelSettings]] = {}
     capital: CapitalSettings | None = None
     orsa: OrsaSettings | None = None
     policy: str | None = None
+    previous: str | None = None
+    findings: str | None = None
     narrative: dict[str, str] = {}
     report: ReportSettings = ReportSettings()
 
     _root: Path = PrivateAttr(default_factory=Path.cwd)
     _document: Document | None = PrivateAttr(default=None)
+    _archive: Path | None = PrivateAttr(default=None)
     _digests: dict[str, str] = PrivateAttr(default_factory=dict)
 
     def __init__(self, /, **keys: Any) -> None:
@@ -123,13 +130,6 @@ class Study(Settings):
         study._digests = {file.name: folder.digests[str(file)]}
         return study
 
-    @field_validator("valuation_date", mode="before")
-    @classmethod
-    def _not_a_number(cls, date: Any) -> Any:
-        if isinstance(date, int | float):
-            raise invalid(f"'{date}' is not a date.", "Write it as 2025-12-31.")
-        return date
-
     @field_validator("models", mode="before")
     @classmethod
     def _by_kind(cls, models: Any) -> Any:
@@ -141,16 +141,14 @@ class Study(Settings):
     def _consistent(self) -> Self:
         if not (self.data or self.models or self.capital or self.orsa):
             raise invalid("The study has nothing to assess.", "Add 'data' and 'models'.")
+        if self.report_date and self.report_date < self.valuation_date:
+            raise invalid("It is before the valuation date.", "Give a later date.", "report_date")
         for part, names in (("data", self.data), ("models", self.models)):
             for name in names:
-                if (
-                    "." in name
-                    or not name.strip()
-                    or (part == "models" and name in ("capital", "orsa"))
-                ):
+                if "." in name or not name.strip() or (part == "models" and name in _RESERVED):
                     raise invalid(
                         f"'{name}' cannot be part of a finding's id.",
-                        "Use a name without dots, other than capital and orsa.",
+                        f"Use a name without dots, other than {listing(_RESERVED)}.",
                         *(part, name),
                     )
         wanted = {
@@ -210,7 +208,16 @@ def _model_settings(name: str, given: Any) -> Any:
 
 
 def folder_of(study: Study) -> StudyFolder:
-    return StudyFolder(study._root, dict(study._digests))
+    return StudyFolder(study._root, dict(study._digests), study._archive)
+
+
+def file_of(study: Study) -> Path | None:
+    return study._root / study._document.name if study._document else None
+
+
+def within_archive(study: Study, archive: Path | None) -> Study:
+    study._archive = archive
+    return study
 
 
 def located(study: Study, error: StudyError) -> StudyError:
