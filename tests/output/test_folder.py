@@ -1,13 +1,17 @@
+import errno
 import json
 import os
 import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 
 import validator
 from validator import StudyError
-from validator.output.folder import replace_files
+from validator.output.folder import manifest, replace_files, settle
 
 from support import run_lapse
 
@@ -93,3 +97,48 @@ def test_damaged_results(tmp_path, stored, said):
     (tmp_path / "results.json").write_text(stored)
     with pytest.raises(StudyError, match=said):
         validator.load_results(tmp_path)
+
+
+KILLED = """
+import os, sys
+from pathlib import Path
+from validator.output.folder import manifest, replace_files, settle
+moves, replace = [int(sys.argv[2])], Path.replace
+def dying(source, target):
+    moves[0] -= 1
+    return os._exit(9) if moves[0] < 0 else replace(source, target)
+Path.replace = dying
+replace_files(Path(sys.argv[1]), {"a": b"2", "new": b"2", "b": b"2"}, keep_others=False)
+"""
+
+
+@pytest.mark.parametrize("moves", range(5))
+def test_a_run_killed_between_two_files_is_undone(tmp_path, moves):
+    replace_files(tmp_path, {"a": b"1", "b": b"1", "stale": b"1"}, keep_others=False)
+    before = content(tmp_path), manifest(tmp_path)
+    killed = subprocess.run([sys.executable, "-c", KILLED, tmp_path, str(moves)], check=False)
+    settle(tmp_path)
+    assert (killed.returncode, content(tmp_path), manifest(tmp_path)) == (9, *before)
+
+
+def test_a_full_disk_leaves_the_previous_output_whole(tmp_path, monkeypatch):
+    replace_files(tmp_path, {"a": b"1", "b": b"1"}, keep_others=False)
+    room = iter(range(2))
+
+    def full(descriptor):
+        if next(room, None) is None:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(StudyError, match="No space left"):
+        replace_files(tmp_path, {"a": b"2", "b": b"2"}, keep_others=False)
+    assert content(tmp_path) == {"a": b"1", "b": b"1"}
+
+
+def test_two_writers_never_mix_their_files(tmp_path):
+    def write(mark):
+        replace_files(tmp_path, dict.fromkeys("abcdef", bytes([mark])), keep_others=False)
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(write, range(8)))
+    assert (len(content(tmp_path)), len(set(content(tmp_path).values()))) == (6, 1)
