@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +12,9 @@ import pyarrow as pa
 import pyarrow.csv
 
 import validator
+from validator.base.files import StudyFolder
+from validator.data.reader import read_table
+from validator.data.settings import SourceSettings
 
 from measure import VALIDATOR, cost, ratio, seconds, show
 
@@ -35,8 +39,10 @@ def main(scratch: Path) -> None:
     for source, read in (("t.csv", pd.read_csv), ("t.parquet", pd.read_parquet)):
         study.write_text(STUDY.format(source=source, risks=", ".join(RISKS)))
         ours = seconds(lambda: validator.run(study))
-        theirs = seconds(lambda: read(scratch / source))  # noqa: B023
-        ratio(f"Reading, rules and model / pandas.{read.__name__}", ours, theirs, 3)
+        settings = SourceSettings(source=source)
+        reading = seconds(partial(read_table, "t", settings, StudyFolder(scratch), jobs=2))
+        ratio(f"From {source}: reading, rules and model / our reading", ours, reading, 3)
+        ratio(f"The same / pandas.{read.__name__}", ours, seconds(partial(read, scratch / source)))
         whole = cost([*VALIDATOR, "run", study, "--out", scratch / "out", "--formats", "json"], 1)
         show(f"From {source}, MB", whole.megabytes, 2000)
 

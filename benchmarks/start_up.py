@@ -39,8 +39,16 @@ def main(scratch: Path) -> None:
         cost(python(f"import {LIBRARIES}"), 5).seconds,
         1.5,
     )
-    demo = cost([*VALIDATOR, "demo", "--out", scratch / "demo"], 1)
-    show("Demo, MB of all its processes", demo.megabytes, 600, f"{demo.seconds:.1f} s")
+    alone, both = (
+        cost([*VALIDATOR, "demo", "--out", scratch / f"demo{jobs}", "--jobs", str(jobs)], 1)
+        for jobs in (1, 2)
+    )
+    ratio("Demo on two cores / on one", both.seconds, alone.seconds, 0.7)
+    show("Demo on one core, MB", alone.megabytes, 600)
+    show("Demo on two cores, MB of all its processes", both.megabytes, 600)
+    for file in (scratch / "demo1").glob("[!.]*"):
+        if file.read_bytes() != (scratch / "demo2" / file.name).read_bytes():
+            raise SystemExit(f"{file.name} depends on the number of cores.")
 
 
 if __name__ == "__main__":

@@ -4,11 +4,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+import pytest
 import yaml
 
 import validator
 from validator.base.files import StudyFolder, shipped
+from validator.base.record import leaves
 from validator.data.reader import read_table
 from validator.data.settings import SourceSettings
 
@@ -71,3 +74,43 @@ def failing_rows(rule):
 def command(*arguments, **options):
     call = [sys.executable, "-m", "validator", *map(str, arguments)]
     return subprocess.run(call, capture_output=True, text=True, check=False, **options)
+
+
+TRANSFERS = {
+    "kind": "policy_lapse",
+    "data": "t",
+    "factors": ["channel"],
+    "smooth": {"policy_year": {"knots": 4}},
+    "period": "year",
+}
+
+
+def policy_rows(policies=1500, seed=1):
+    """Four years of each policy, with a few defects."""
+    rng, rows = np.random.default_rng(seed), 4 * policies
+    frame = pd.DataFrame(
+        {
+            "policy": np.repeat([f"{n:06}" for n in range(policies)], 4),
+            "year": np.tile([2022, 2023, 2024, 2025], policies),
+            "policy_year": rng.integers(0, 9, rows),
+            "channel": rng.choice(["agent", "bank", "o'line"], rows),
+            "premium": rng.lognormal(6, 1, rows).round(2),
+            "event": (rng.random(rows) < 0.1) * 1,
+        }
+    )
+    frame.loc[[17, rows - 5], "premium"] = -1.0, np.nan
+    frame.loc[rows // 2, "year"] = 2019
+    return pd.concat([frame, frame.iloc[[3]]], ignore_index=True).sample(frac=1, random_state=seed)
+
+
+def run_on(source, model=TRANSFERS, others=None, scheduler=None, **table):
+    data = {"t": {"source": source, **table}} | (others or {})
+    study = validator.Study(**HEAD, data=data, models={"m": model} if model else {})
+    return validator.run(study, jobs=1, scheduler=scheduler)
+
+
+def differences(ours, theirs):
+    """Between two trees, beyond rounding."""
+    a, b = dict(leaves(ours)), dict(leaves(theirs))
+    near = {k: pytest.approx(v, rel=1e-7, abs=1e-9) for k, v in b.items() if isinstance(v, float)}
+    return {k: (a.get(k), b.get(k)) for k in a | b if a.get(k) != near.get(k, b.get(k))}

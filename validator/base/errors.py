@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any
 
 Key = tuple[str | int, ...]
 
@@ -31,6 +32,10 @@ class StudyError(Exception):
         self.file = file
         self.line = line
         self.key = key
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Keep its place when it comes back from another process."""
+        return type(self), (self.problem,), self.__dict__
 
     def __str__(self) -> str:
         place = [self.file, self.line and f"line {self.line}", self.key and dotted(self.key)]
@@ -63,7 +68,7 @@ def below(key: Key) -> Iterator[None]:
     try:
         yield
     except StudyError as error:
-        if error.file is None:
+        if error.file is None and error.key[: len(key)] != key:
             error.key = (*key, *error.key)
         raise
 

@@ -16,7 +16,7 @@ from validator.base.version import RESULTS_FORMAT
 Dimension = Literal["completeness", "accuracy", "appropriateness"]
 DIMENSIONS: tuple[Dimension, ...] = ("completeness", "accuracy", "appropriateness")
 RuleSeverity = Literal["blocking", "major", "minor"]
-Engine = Literal["pandera", "great_expectations"]
+Engine = Literal["pandera", "great_expectations", "duckdb"]
 Verdict = Literal["fit", "fit_with_limitations", "not_fit", "no_opinion"]
 Area = Literal["model", "data", "capital", "orsa", "general"]
 COLOUR = r"^#[0-9a-fA-F]{6}$"
@@ -68,6 +68,8 @@ class Reading(Record):
     encoding: str | None = None
     separator: str | None = None
     sheet: str | None = None
+    # What a database was asked.
+    query: str | None = None
     header_row: int | None = None
     blank_rows: int = 0
     skipped_rows: list[SkippedRow] = []

@@ -21,6 +21,7 @@ from validator.cli.options import (
     Out,
     Quiet,
     Run,
+    Scheduler,
     StudyFile,
 )
 
@@ -59,12 +60,16 @@ def _options(
 
 @app.command()
 def demo(
-    out: Out = Path("demo-report"), formats: Formats = ALL, jobs: Jobs = None, quiet: Quiet = False
+    out: Out = Path("demo-report"),
+    formats: Formats = ALL,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    quiet: Quiet = False,
 ) -> None:
     """Run the example insurer."""
     from validator.base.files import shipped
 
-    run(shipped("fixtures", "example", "study.yaml"), out, formats, jobs, None, quiet)
+    run(shipped("fixtures", "example", "study.yaml"), out, formats, jobs, None, scheduler, quiet)
 
 
 @app.command()
@@ -81,7 +86,9 @@ def init(
 
 
 @app.command()
-def check(study: StudyFile, jobs: Jobs = None, quiet: Quiet = False) -> None:
+def check(
+    study: StudyFile, jobs: Jobs = None, scheduler: Scheduler = None, quiet: Quiet = False
+) -> None:
     """Read the data and run the rules only."""
     from validator.cli.terminal import Terminal
 
@@ -89,7 +96,7 @@ def check(study: StudyFile, jobs: Jobs = None, quiet: Quiet = False) -> None:
     with terminal.working() as progress:
         from validator.pipeline import flow
 
-        data = flow.check(study, jobs=jobs, progress=progress)
+        data = flow.check(study, jobs=jobs, scheduler=scheduler, progress=progress)
     terminal.show_data(data)
     if any(rule.blocks for table in data.values() for rule in table.rules.values()):
         raise typer.Exit(INCOMPLETE)
@@ -104,16 +111,18 @@ def run(
     fail_on: Annotated[
         Level | None, typer.Option(help="Exit with 1 on a finding at least this grave.")
     ] = None,
+    scheduler: Scheduler = None,
     quiet: Quiet = False,
 ) -> None:
     """Check the data, assess the models and write the reports."""
+    from validator.base.parallel import Workers
     from validator.cli.terminal import Terminal
 
     terminal = Terminal(quiet)
-    with terminal.working() as progress:
+    with terminal.working() as progress, Workers.start(jobs, progress, scheduler) as workers:
         from validator.pipeline import flow
 
-        results, published = flow.run_into(study, out, formats, jobs, progress)
+        results, published = flow.run_into(study, out, formats, workers)
     terminal.show_results(results)
     terminal.show_files(published)
     if not results.complete or (fail_on and results.reaches(fail_on.value)):
@@ -124,6 +133,7 @@ def run(
 def report(
     folder: Run,
     formats: Formats = ALL,
+    jobs: Jobs = None,
     quiet: Quiet = False,
 ) -> None:
     """Render the reports again from stored results."""
@@ -134,10 +144,8 @@ def report(
     from validator.output.stored import results_file
 
     terminal, file = Terminal(quiet), results_file(folder)
-    with terminal.working() as progress:
-        published = republish(
-            file, file.parent, chosen_formats(formats), Workers(progress=progress)
-        )
+    with terminal.working() as progress, Workers.start(jobs, progress) as workers:
+        published = republish(file, file.parent, chosen_formats(formats), workers)
     terminal.show_files(published)
 
 

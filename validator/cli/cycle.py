@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from validator.cli.options import INCOMPLETE, Jobs, Quiet, Run
+from validator.cli.options import INCOMPLETE, Jobs, Quiet, Run, Scheduler
 
 app = typer.Typer()
 
@@ -33,6 +33,7 @@ def verify(
     study: MovedStudy = None,
     tolerance: Annotated[float, typer.Option(metavar="SHARE", help="Relative.")] = 1e-6,
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
     quiet: Quiet = False,
 ) -> None:
     """Check every hash, run the study again and compare the results."""
@@ -42,7 +43,14 @@ def verify(
     with terminal.working() as progress:
         from validator.cycle.verify import verify
 
-        found = verify(folder, study=study, tolerance=tolerance, jobs=jobs, progress=progress)
+        found = verify(
+            folder,
+            study=study,
+            tolerance=tolerance,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
     terminal.show_verification(found)
     if not found.agrees:
         raise typer.Exit(INCOMPLETE)

@@ -14,3 +14,6 @@ Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to."
 Formats = Annotated[str, typer.Option(metavar="LIST", help="results.json is always written.")]
 Jobs = Annotated[int | None, typer.Option(min=1, metavar="N", help="Cores to use; by default all.")]
 Quiet = Annotated[bool, typer.Option("--quiet", help="Print only what went wrong.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler for the heavy work.")
+]

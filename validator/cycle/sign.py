@@ -56,7 +56,8 @@ def sign(
             known, valid = [*known, entry], [*valid, entry]
         formats = {"pdf", "html"} & {Path(file).suffix[1:] for file in folder.manifest["files"]}
         formats |= {"pdf"} if signer else set()
-        built = build(results, folder.stored, valid, formats, Workers(progress=progress))
+        with Workers.start(None, progress) as workers:
+            built = build(results, folder.stored, valid, formats, workers)
         if built.notices and "pdf" in formats:
             raise StudyError(built.notices[0])
         built = keeping_signatures(path, built)

@@ -49,6 +49,7 @@ def verify(
     study: PathLike | None = None,
     tolerance: float = TOLERANCE,
     jobs: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Verification:
     """`run` is a folder or an archive. `study` is needed only if the study has moved."""
@@ -66,7 +67,7 @@ def verify(
             return found
         try:
             again = within_archive(Study.load(str(folder.study)), folder.archive)
-            results = flow.run(again, jobs=jobs, progress=progress)
+            results = flow.run(again, jobs=jobs, scheduler=scheduler, progress=progress)
         except StudyError as error:
             found.differences.append(f"The study could not be run again: {error}")
         else:

@@ -11,13 +11,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from pandas.api import types
 
 from validator.base.errors import StudyError
 from validator.base.text import clipped
 from validator.data.periods import period_label, read_period
 from validator.data.syntax import COMPARISONS, Node, parse
-from validator.data.table import DataTable
+from validator.data.table import DataTable, kind_of
 
 _ARITHMETIC: dict[str, Callable[..., Any]] = {
     "+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv,
@@ -53,14 +52,6 @@ def evaluate(
     return Evaluated(values, evaluator.unreadable)
 
 
-def _kind(values: pd.Series) -> str:
-    if types.is_bool_dtype(values):
-        return "yes/no"
-    if types.is_datetime64_any_dtype(values):
-        return "date"
-    return "number" if types.is_numeric_dtype(values) else "text"
-
-
 class _Evaluator:
     def __init__(self, text: str, table: DataTable, blanks_differ: bool) -> None:
         self.blanks_differ = blanks_differ
@@ -89,11 +80,11 @@ class _Evaluator:
         if node.op == "value" and kind == "date":
             return self._constant(self._date(node.value))
         values = self.value(node)
-        if kind == "number" and _kind(values) in ("number", "yes/no"):
+        if kind == "number" and kind_of(values) in ("number", "yes/no"):
             return pd.Series(values.to_numpy(float, na_value=np.nan), copy=False)
-        if _kind(values) != kind:
+        if kind_of(values) != kind:
             wanted = "a condition" if kind == "yes/no" else f"a {kind}"
-            raise self._error(f"a {_kind(values)} value stands where {wanted} is needed")
+            raise self._error(f"a {kind_of(values)} value stands where {wanted} is needed")
         return values
 
     def _column(self, name: str, kind: str) -> pd.Series:
@@ -122,7 +113,7 @@ class _Evaluator:
     def _leaning(self, node: Node) -> str:
         """The type of a node, without evaluating it."""
         if node.op == "column":
-            return _kind(self.table.best_typed(node.value))
+            return kind_of(self.table.best_typed(node.value))
         if node.op == "value":
             return {bool: "yes/no", str: "text"}.get(type(node.value), "number")
         if node.op in (*COMPARISONS, "and", "or", "not", "in", "is_blank"):
@@ -153,7 +144,7 @@ class _Evaluator:
 
     def _compare(self, op: str, *nodes: Node) -> pd.Series:
         left, right = self._alike(tuple(self._spelt_like(n, nodes) for n in nodes))
-        if _kind(left) == "number":
+        if kind_of(left) == "number":
             a, b = left.to_numpy(), right.to_numpy()
             result = _COMPARE[op](a, b)
             equal = np.abs(a - b) < _ROUNDING * np.minimum(np.abs(a), np.abs(b))

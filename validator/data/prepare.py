@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from pandas.api import types
+from numpy.typing import NDArray
 
 from validator.base import limits
 from validator.base.errors import Key, StudyError, at_key
@@ -14,10 +16,114 @@ from validator.base.results import ColumnReading, JoinResult, SelectionStep
 from validator.base.text import clipped, count
 from validator.data.expressions import evaluate
 from validator.data.settings import Join, SelectStep
-from validator.data.table import DataTable
+from validator.data.syntax import columns_of, looks_across
+from validator.data.table import DataTable, kind_of
 
 
-def join(table: DataTable, other: DataTable, spec: Join, key: Key) -> tuple[DataTable, JoinResult]:
+@dataclass(frozen=True)
+class Joined:
+    result: JoinResult
+    # What is needed to add up the batches of a large table.
+    unmatched: pd.Index
+    used: NDArray[np.bool_]
+    failure: StudyError | None
+
+    def __add__(self, other: Joined) -> Joined:
+        unmatched, used = self.unmatched.append(other.unmatched).unique(), self.used | other.used
+        changes = {
+            "matched_rows": self.result.matched_rows + other.result.matched_rows,
+            "unmatched_rows": self.result.unmatched_rows + other.result.unmatched_rows,
+            "unmatched_key_count": len(unmatched),
+            "unmatched_keys": list(unmatched[: limits.FAILING_ROWS]),
+            "unused_key_count": int((~used).sum()),
+        }
+        failure = None if used.any() else self.failure or other.failure
+        return Joined(self.result.model_copy(update=changes), unmatched, used, failure)
+
+
+@dataclass(frozen=True)
+class Account:
+    joins: list[Joined] = field(default_factory=list)
+    derived: dict[str, ColumnReading] = field(default_factory=dict)
+    selection: list[SelectionStep] = field(default_factory=list)
+
+    def __add__(self, other: Account) -> Account:
+        def summed(ours: Any, theirs: Any, *names: str) -> Any:
+            return ours.model_copy(update={n: getattr(ours, n) + getattr(theirs, n) for n in names})
+
+        return Account(
+            [a + b for a, b in zip(self.joins, other.joins, strict=True)],
+            {
+                name: summed(ours, other.derived[name], "blanks").model_copy(
+                    update={"notes": ours.notes or other.derived[name].notes}
+                )
+                for name, ours in self.derived.items()
+            },
+            [
+                summed(a, b, "rows", "removed_rows", "undecided_rows")
+                for a, b in zip(self.selection, other.selection, strict=True)
+            ],
+        )
+
+    def checked(self) -> Account:
+        for joined in self.joins:
+            if joined.failure:
+                raise joined.failure
+        return self
+
+
+@dataclass(frozen=True)
+class Prepared:
+    whole: DataTable
+    selected: DataTable
+    account: Account = field(default_factory=Account)
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """What the study does to a table, or to each batch of a large one."""
+
+    name: str
+    joins: Sequence[Join]
+    # The table of each join.
+    others: Sequence[DataTable]
+    derived: Mapping[str, str]
+    steps: Sequence[SelectStep]
+
+    @property
+    def columns(self) -> list[str]:
+        expressions = [*self.derived.values(), *(step.keep for step in self.steps)]
+        keys = [name for spec in self.joins for name in spec.key]
+        return [*keys, *(name for expression in expressions for name in columns_of(expression))]
+
+    @property
+    def across_rows(self) -> Key | None:
+        """The first step that needs more than one row at a time."""
+        found = [
+            ("derive", name)
+            for name, text in self.derived.items()
+            if looks_across(text) is not None
+        ]
+        steps = [i for i, s in enumerate(self.steps) if s.per or looks_across(s.keep) is not None]
+        keys: list[Key] = [*found, *(("select", index) for index in steps)]
+        return ("data", self.name, *keys[0]) if keys else None
+
+    def apply(self, table: DataTable, in_part: bool = False) -> Prepared:
+        key, account = ("data", self.name), Account()
+        for index, (spec, other) in enumerate(zip(self.joins, self.others, strict=True)):
+            table, joined = join(table, other, spec, (*key, "join", index))
+            account.joins.append(joined)
+        if not in_part:
+            account.checked()
+        for column, expression in self.derived.items():
+            table, account.derived[column] = derive(
+                table, column, expression, (*key, "derive", column)
+            )
+        selected, selection = select(table, self.steps, (*key, "select"))
+        return Prepared(table, selected, replace(account, selection=selection))
+
+
+def join(table: DataTable, other: DataTable, spec: Join, key: Key) -> tuple[DataTable, Joined]:
     """A left join that can neither lose nor multiply rows."""
     ours = [table.resolve(name, (*key, "key")) for name in spec.key]
     theirs = [other.resolve(name, (*key, "key")) for name in spec.key.values()]
@@ -34,8 +140,9 @@ def join(table: DataTable, other: DataTable, spec: Join, key: Key) -> tuple[Data
             key=key,
         )
     found = np.append(known, -1)[index.get_indexer(left)]
+    failure = None
     if len(left) and len(index) and (found < 0).all():
-        raise StudyError(
+        failure = StudyError(
             f"No key matches: this table has '{left.iloc[0]}', and {other.source} has "
             f"'{index[0]}'.",
             "Use 'derive' in the other table to spell its key the same way.",
@@ -55,17 +162,18 @@ def join(table: DataTable, other: DataTable, spec: Join, key: Key) -> tuple[Data
             for source in (other.frame[column], other.partial.get(column))
         )
         table = table.with_column(name, values, partial)
-    unmatched = left[found < 0].fillna("(blank)").unique()
-    return table, JoinResult(
+    unmatched, used = pd.Index(left[found < 0].fillna("(blank)").unique()), np.isin(known, found)
+    result = JoinResult(
         table=spec.data,
         key=spec.key,
         columns=names,
-        matched_rows=int((found >= 0).sum()),
-        unmatched_rows=int((found < 0).sum()),
+        matched_rows=table.count(found >= 0),
+        unmatched_rows=table.count(found < 0),
         unmatched_key_count=len(unmatched),
         unmatched_keys=list(unmatched[: limits.FAILING_ROWS]),
-        unused_key_count=len(known) - len(np.unique(found[found >= 0])),
+        unused_key_count=int((~used).sum()),
     )
+    return table, Joined(result, unmatched, used, failure)
 
 
 def _keys(table: DataTable, columns: Sequence[str]) -> pd.Series:
@@ -85,16 +193,10 @@ def derive(
             key=key,
         )
     values = _strictly(expression, table, key)
-    notes = []
-    kind = "yes/no" if types.is_bool_dtype(values) else "text"
-    if types.is_datetime64_any_dtype(values):
-        kind = "date"
-    elif kind == "text" and types.is_numeric_dtype(values):
-        kind = "number"
-        if (infinite := np.isinf(values)).any():
-            values = values.mask(infinite)
-            notes = [f"{count(int(infinite.sum()), 'infinite result')} left blank"]
-    reading = ColumnReading(type=kind, blanks=int(values.isna().sum()), notes=notes)
+    kind, notes = kind_of(values), []
+    if kind == "number" and (infinite := np.isinf(values)).any():
+        values, notes = values.mask(infinite), ["infinite results left blank"]
+    reading = ColumnReading(type=kind, blanks=table.count(values.isna().to_numpy()), notes=notes)
     return table.with_column(name, values), reading
 
 
@@ -120,9 +222,9 @@ def select(
                 keep=step.keep,
                 per=per,
                 when=step.when,
-                rows=int(keep.sum()),
-                removed_rows=int((~keep).sum()),
-                undecided_rows=int(holds.isna().sum()),
+                rows=table.count(keep),
+                removed_rows=table.count(~keep),
+                undecided_rows=table.count(holds.isna().to_numpy()),
                 groups=left,
                 removed_groups=None if groups is None else len(np.unique(groups)) - (left or 0),
             )

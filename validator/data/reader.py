@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
@@ -15,7 +14,7 @@ from numpy.typing import NDArray
 
 from validator.base import limits
 from validator.base.errors import Key, StudyError, suggest
-from validator.base.files import StudyFolder, read_bytes
+from validator.base.files import StudyFolder, digest, read_bytes
 from validator.base.results import ColumnReading, Reading
 from validator.data import frames
 from validator.data.columns import scan_column
@@ -23,7 +22,7 @@ from validator.data.delimited import read_delimited
 from validator.data.grid import Cells
 from validator.data.layout import find_table
 from validator.data.names import fold, matches
-from validator.data.scan import Declared, Notation, Scan, Settled, TypedColumn
+from validator.data.scan import Declared, Notation, Scan, Settled
 from validator.data.second_look import second_look
 from validator.data.settings import SourceSettings
 from validator.data.table import DataTable
@@ -41,7 +40,7 @@ class ReadTable:
 
 
 @dataclass(frozen=True)
-class _Raw:
+class Raw:
     columns: dict[str, Cells | pd.Series]
     rows: NDArray[np.int64]
     facts: dict[str, Any]
@@ -62,39 +61,49 @@ def read_table(
     if is_file:
         content = read_bytes(folder.path(source), source, (*key, "source"), limits.DATA_FILE_BYTES)
     try:
-        with ThreadPoolExecutor(jobs) as pool:
+        with ThreadPoolExecutor(1) as pool:
             if is_file:
-                hashing = pool.submit(hashlib.sha256, content)
-                raw = _from_file(content, settings, hints)
-                digest = hashing.result().hexdigest()
+                hashing = pool.submit(digest, content)
+                raw, sha256 = raw_file(content, settings, hints), hashing.result()
                 del content
             else:
                 raw = _from_frame(settings.source, "DataFrame")
-                digest = frames.frame_digest(raw.columns)
-            typed = _type_columns(raw, settings, pool)
-        if "header_row" in raw.facts:
-            raw.facts["notes"] += second_look(typed, raw.rows, raw.facts["skipped_rows"], settings)
+                sha256 = frames.frame_digest(raw.columns)
+        table, reading = typed_table(name, source, raw, settings, jobs)
     except StudyError as error:
         if error.key:
             error.key = (*key, *error.key)
         else:
             error.file = source if is_file else f"the DataFrame '{name}'"
         raise
+    # Arrow would keep the memory of the file's text, which NumPy cannot use.
+    del raw
+    pa.default_memory_pool().release_unused()
+    return ReadTable(table, reading, sha256)
+
+
+def typed_table(
+    name: str, source: str, raw: Raw, settings: SourceSettings, jobs: int
+) -> tuple[DataTable, Reading]:
+    declared = declarations(settings, raw.columns)
+    with ThreadPoolExecutor(jobs) as pool:
+        scans = list(
+            pool.map(lambda c: scan_cells(c, raw.columns[c], raw.rows, declared[c]), raw.columns)
+        )
+        notation = shared_notation(scans, raw.facts.get("separator"))
+        typed = dict(zip(raw.columns, pool.map(lambda s: s.read(notation), scans), strict=True))
+    if "header_row" in raw.facts:
+        raw.facts["notes"] += second_look(typed, raw.rows, raw.facts["skipped_rows"], settings)
     frame = pd.DataFrame({column: t.values for column, t in typed.items()}, copy=False)
     partial = {column: t.partial for column, t in typed.items() if t.partial is not None}
     columns = {
         column: ColumnReading(type=t.type, blanks=int(t.values.isna().sum()), notes=t.notes)
         for column, t in typed.items()
     }
-    table = DataTable(name, source, frame, raw.rows, partial)
-    reading = Reading(columns=columns, **raw.facts)
-    # Arrow would keep the memory of the file's text, which NumPy cannot use.
-    del raw
-    pa.default_memory_pool().release_unused()
-    return ReadTable(table, reading, digest)
+    return DataTable(name, source, frame, raw.rows, partial), Reading(columns=columns, **raw.facts)
 
 
-def _from_file(content: bytes, settings: SourceSettings, hints: Collection[str]) -> _Raw:
+def raw_file(content: bytes, settings: SourceSettings, hints: Collection[str]) -> Raw:
     """The content decides the format, since a file's extension is often wrong."""
     zipped = content.startswith(_GZIP_MARK)
     content = gunzip(content) if zipped else content
@@ -112,21 +121,18 @@ def _from_file(content: bytes, settings: SourceSettings, hints: Collection[str])
         "skipped_rows": layout.skipped,
         "notes": grid.notes + layout.notes,
     }
-    return _Raw(dict(layout.columns), layout.rows, facts)
+    return Raw(dict(layout.columns), layout.rows, facts)
 
 
-def _from_frame(frame: pd.DataFrame, kind: str) -> _Raw:
-    return _Raw(dict(frames.frame_columns(frame)), np.arange(1, len(frame) + 1), {"format": kind})
+def _from_frame(frame: pd.DataFrame, kind: str) -> Raw:
+    return Raw(dict(frames.frame_columns(frame)), np.arange(1, len(frame) + 1), {"format": kind})
 
 
-def _type_columns(
-    raw: _Raw, settings: SourceSettings, pool: ThreadPoolExecutor
-) -> dict[str, TypedColumn]:
-    percent = {_column(name, raw, "percent") for name in settings.percent}
-    types = {_column(name, raw, "types"): kind for name, kind in settings.types.items()}
-
-    def scan(name: str) -> Scan:
-        declared = Declared(
+def declarations(settings: SourceSettings, columns: Collection[str]) -> dict[str, Declared]:
+    percent = {_column(name, columns, "percent") for name in settings.percent}
+    types = {_column(name, columns, "types"): kind for name, kind in settings.types.items()}
+    return {
+        name: Declared(
             type=types.get(name),
             percent=name in percent,
             blanks=frozenset(mark.strip().lower() for mark in settings.blanks),
@@ -134,26 +140,30 @@ def _type_columns(
             day_first=settings.day_first,
             first_year=settings.two_digit_years_from,
         )
-        cells = raw.columns[name]
-        if not isinstance(cells, Cells):
-            plain = not (declared.type or declared.percent or declared.blanks)
-            if plain and (typed := frames.as_typed(cells)):
-                return Settled(typed)
-            cells = frames.as_cells(cells)
-        return scan_column(name, cells, raw.rows, declared)
+        for name in columns
+    }
 
-    scans = list(pool.map(scan, raw.columns))
-    notation = Notation(
-        frozenset().union(*(s.proves.decimals for s in scans)),
-        frozenset().union(*(s.proves.day_first for s in scans)),
-        comma_separated=raw.facts.get("separator") == "comma",
+
+def scan_cells(
+    name: str, cells: Cells | pd.Series, rows: NDArray[np.int64], declared: Declared
+) -> Scan:
+    if not isinstance(cells, Cells):
+        plain = not (declared.type or declared.percent or declared.blanks)
+        if plain and (typed := frames.as_typed(cells)):
+            return Settled(typed)
+        cells = frames.as_cells(cells)
+    return scan_column(name, cells, rows, declared)
+
+
+def shared_notation(scans: Collection[Scan], separator: str | None) -> Notation:
+    return Notation(
+        frozenset().union(*(scan.proves.decimals for scan in scans)),
+        frozenset().union(*(scan.proves.day_first for scan in scans)),
+        comma_separated=separator == "comma",
     )
-    return dict(zip(raw.columns, pool.map(lambda s: s.read(notation), scans), strict=True))
 
 
-def _column(name: str, raw: _Raw, key: str) -> str:
-    if found := matches(name, raw.columns):
+def _column(name: str, columns: Collection[str], key: str) -> str:
+    if found := matches(name, columns):
         return found[0]
-    raise StudyError(
-        f"There is no column '{name}'.", suggest(name, raw.columns, "columns"), key=(key,)
-    )
+    raise StudyError(f"There is no column '{name}'.", suggest(name, columns, "columns"), key=(key,))

@@ -49,7 +49,7 @@ def second_look(
         name
         for name, column in numeric.items()
         if (
-            re.search(r"%|percent|prozent", name, re.IGNORECASE)
+            re.search(r"%|percent(?!ile)|prozent", name, re.IGNORECASE)
             or (units and column.type == "number")
         )
         and not any("percent" in note for note in column.notes)

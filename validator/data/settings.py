@@ -4,21 +4,29 @@ from __future__ import annotations
 
 import codecs
 import os
-from typing import Any, Literal, Self
+import re
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from validator.base import limits
 from validator.base.errors import StudyError
 from validator.base.settings import Names, Settings, invalid
 from validator.data.syntax import parse
 
 ColumnType = Literal["text", "number", "date"]
+_PASSWORD = r"://[^/@]*:.*@|(password|passwd|pwd|secret|token)(=|%3D)"
+_NOT_CODE = r"""'[^']*'|"[^"]*"|--[^\n]*|/\*.*?\*/"""
 
 
 class SourceSettings(Settings):
-    """Where a table is. Every key but `source` only overrides what is detected."""
+    """Where a table is. The keys from `stream` on only override what is detected."""
 
     source: Any
+    table: str | Annotated[list[str], Field(min_length=1, max_length=2)] | None = None
+    query: str | None = None
+    password_env: str | None = None
+    stream: bool | None = None
     sheet: str | None = None
     encoding: str | None = None
     separator: str | None = None
@@ -39,6 +47,36 @@ class SourceSettings(Settings):
         if hasattr(source, "iloc") and hasattr(source, "columns"):
             return source
         raise invalid("This is not a file name.", "Give a path, or in Python a pandas DataFrame.")
+
+    @property
+    def is_database(self) -> bool:
+        return isinstance(self.source, str) and bool(re.match(r"\w[\w+]+://", self.source))
+
+    def streams(self, rows: int) -> bool:
+        return rows > limits.MEMORY_ROWS if self.stream is None else self.stream
+
+    @model_validator(mode="after")
+    def _database_keys(self) -> Self:
+        if not self.is_database:
+            for key in ("table", "query", "password_env"):
+                if getattr(self, key):
+                    raise invalid(
+                        f"'{key}' belongs to a database.", "Give its URL as 'source'.", key
+                    )
+            return self
+        if re.search(_PASSWORD, self.source, re.IGNORECASE):
+            raise invalid(
+                "The address holds a password, and a study is shown to others.",
+                "Take it out, and name an environment variable that holds it under 'password_env'.",
+                "source",
+            )
+        if self.source.startswith(("http", "s3:", "ftp:", "file:")):
+            raise invalid("No file is fetched.", "Download it, and give its path.", "source")
+        if bool(self.table) == bool(self.query):
+            raise invalid("It is unclear what to read.", "Give either 'table' or 'query'.")
+        if ";" in re.sub(_NOT_CODE, "", self.query or "", flags=re.DOTALL).strip().rstrip(";"):
+            raise invalid("This is more than one statement.", "Give a single SELECT.", "query")
+        return self
 
     @field_validator("encoding")
     @classmethod

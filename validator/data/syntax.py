@@ -73,6 +73,20 @@ def columns_of(text: str) -> list[str]:
     return list(dict.fromkeys(parse(text).columns()))
 
 
+def looks_across(*expressions: str | None) -> list[str] | None:
+    """None if each row is enough. Otherwise the columns that all the rows it needs agree in."""
+
+    def groupings(node: Node) -> Iterator[list[str]]:
+        if node.op in ("previous", "sum", "mean", "count"):
+            groups = node.args[2 if node.op == "previous" else 1 :]
+            yield [group.value for group in groups if group.op == "column"]
+        for arg in node.args:
+            yield from groupings(arg)
+
+    found = [names for text in filter(None, expressions) for names in groupings(parse(text))]
+    return [name for name in found[0] if all(name in names for names in found)] if found else None
+
+
 def rename_columns(text: str, rename: Callable[[str], str]) -> str:
     """The same expression about other columns."""
     names = set(columns_of(text))

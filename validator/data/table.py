@@ -31,9 +31,21 @@ class DataTable:
     frame: pd.DataFrame
     row_numbers: NDArray[np.int64]
     partial: dict[str, pd.Series] = field(default_factory=dict)
+    # How many rows of a large table each row stands for.
+    counts: NDArray[np.int64] | None = None
 
     def __len__(self) -> int:
         return len(self.row_numbers)
+
+    @property
+    def weights(self) -> NDArray[Any]:
+        return np.ones(len(self), np.int64) if self.counts is None else self.counts
+
+    def count(self, among: NDArray[np.bool_] | None = None) -> int:
+        """The rows of the source, or those of them that are marked."""
+        if self.counts is None:
+            return len(self) if among is None else int(among.sum())
+        return int((self.counts if among is None else self.counts[among]).sum())
 
     def has(self, name: str) -> bool:
         return bool(matches(name, self.frame.columns))
@@ -139,6 +151,7 @@ class DataTable:
             self,
             frame=self.frame.iloc[keep].reset_index(drop=True),
             row_numbers=self.row_numbers[keep],
+            counts=None if self.counts is None else self.counts[keep],
             partial={n: v.iloc[keep].reset_index(drop=True) for n, v in self.partial.items()},
         )
 
@@ -150,6 +163,38 @@ class DataTable:
         return replace(
             self, frame=frame, partial=self.partial | ({} if partial is None else {name: partial})
         )
+
+
+def stacked(tables: Sequence[DataTable]) -> DataTable:
+    """Batches of one table, one below the other."""
+    tables = [table for table in tables if len(table)] or tables[:1]
+    columns = {}
+    for name in tables[0].frame.columns:
+        parts = [table.frame[name] for table in tables]
+        # Identifiers may all be numbers in one batch, and not in the next.
+        if len({kind_of(part) == "text" for part in parts}) > 1:
+            parts = [table.labels(name) for table in tables]
+        columns[name] = pd.concat(parts, ignore_index=True)
+    rows = np.concatenate([table.row_numbers for table in tables])
+    return replace(
+        tables[0],
+        frame=pd.DataFrame(columns, index=pd.RangeIndex(len(rows)), copy=False),
+        row_numbers=rows,
+        partial={
+            name: pd.concat([table.best_typed(name) for table in tables], ignore_index=True)
+            for name in columns
+            if any(name in table.partial for table in tables)
+        },
+        counts=None if tables[0].counts is None else np.concatenate([t.weights for t in tables]),
+    )
+
+
+def kind_of(values: pd.Series) -> str:
+    if types.is_bool_dtype(values):
+        return "yes/no"
+    if types.is_datetime64_any_dtype(values):
+        return "date"
+    return "number" if types.is_numeric_dtype(values) else "text"
 
 
 def distinct_values(values: pd.Series) -> tuple[NDArray[np.intp], Any]:

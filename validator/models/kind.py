@@ -22,6 +22,7 @@ from validator.quality.rules import Rule
 
 if TYPE_CHECKING:
     import numpy as np
+    import pandas as pd
 
     from validator.data.table import DataTable
 
@@ -50,6 +51,17 @@ class ModelSettings(Settings):
     def columns(self, table: str) -> dict[Key, str]:
         """The columns that the model needs of a table, by the key that names each."""
         raise NotImplementedError
+
+    def optional_columns(self, table: str) -> list[str]:
+        """Those that it reads if the table has them."""
+        return []
+
+    def condensed(self, table: DataTable) -> tuple[list[str], dict[str, pd.Series]] | None:
+        """For a table beyond memory: the columns to group by, and the amounts to add up.
+
+        The model is then given one row for each group, with `counts`. None gives it every row.
+        """
+        return None
 
     def rules(self, table: DataTable) -> dict[str, Rule]:
         """Built-in rules on those columns. They block the model unless they say otherwise."""

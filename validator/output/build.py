@@ -1,12 +1,15 @@
-"""Results as the content of their files."""
+"""Results as the content of their files, which are made side by side."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from validator.base.parallel import Workers
 from validator.base.results import Results, SignOff
+
+_WORKBOOK = "evidence.xlsx"
 
 
 @dataclass
@@ -22,35 +25,39 @@ def build(
     formats: Collection[str],
     workers: Workers,
 ) -> Built:
-    built = Built()
+    parts: list[tuple[str, str]] = []
     if "html" in formats or "pdf" in formats:
-        for name in ["validation", "orsa"][: 1 + bool(results.orsa)]:
-            workers.progress(f"Laying out the {name} report", None)
-            report = _report(name, results, stored, sign_offs, formats)
-            built = Built(built.files | report.files, report.notices)
-    if "xlsx" in formats:
-        from validator.report.workbook import evidence_workbook
+        from validator.report.validation import validation_html
 
-        workers.progress("Writing the workbook", None)
-        built.files["evidence.xlsx"] = evidence_workbook(results)
-    return built
+        # This report takes longest to lay out, so all cores first draw its charts.
+        parts.append(("validation", validation_html(results, sign_offs, workers.local)))
+        parts += [("orsa", "")] * bool(results.orsa)
+    parts += [(_WORKBOOK, "")] * ("xlsx" in formats)
+    each = partial(_part, results, stored, sign_offs, formats)
+    built = workers.local.map(each, parts, "Writing the reports")
+    return Built(
+        {name: content for part in built for name, content in part.files.items()},
+        list(dict.fromkeys(notice for part in built for notice in part.notices)),
+    )
 
 
-def _report(
-    name: str,
+def _part(
     results: Results,
     stored: bytes,
     sign_offs: Sequence[SignOff],
     formats: Collection[str],
+    part: tuple[str, str],
 ) -> Built:
+    name, html = part
+    if name == _WORKBOOK:
+        from validator.report.workbook import evidence_workbook
+
+        return Built({name: evidence_workbook(results)})
     from validator.report.orsa import orsa_html
     from validator.report.pdf import PangoMissing, as_pdf
-    from validator.report.validation import validation_html
 
     if name == "orsa" and results.orsa:
         html = orsa_html(results, results.orsa, sign_offs)
-    else:
-        html = validation_html(results, sign_offs)
     built = Built()
     try:
         if "pdf" in formats:

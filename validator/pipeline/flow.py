@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import os
+import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -19,7 +20,8 @@ from validator.output.stored import RESULTS
 from validator.pipeline.capital import assess_capital, assess_orsa
 from validator.pipeline.conclude import conclude
 from validator.pipeline.models import assess_models
-from validator.pipeline.tables import Prepared, prepare_tables
+from validator.pipeline.sources import Opener
+from validator.pipeline.tables import Checked, prepare_tables
 from validator.quality.gx_engine import GreatExpectations
 from validator.quality.sources import load_rules
 from validator.study.companions import Companions, previous_file
@@ -34,79 +36,77 @@ def run(
     *,
     formats: Iterable[str] | None = None,
     jobs: int | None = None,
+    scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Results:
     """Run a study and return its results. With `out`, write them and the reports there too.
 
     Raises `StudyError` if the study or one of its files cannot be read; nothing is then written.
     """
-    study, workers = _as_study(study), Workers(_cores(jobs), progress)
-    if out is None:
-        return _assess(study, workers)
-    results, published = run_into(study, Path(out), formats, workers.jobs, progress)
+    with Workers.start(jobs, progress, scheduler) as workers:
+        if out is None:
+            return assess(_as_study(study), workers)
+        results, published = run_into(study, Path(out), formats, workers)
     published.warn()
     return results
 
 
-def run_into(
-    study: StudyLike, out: Path, formats: Iterable[str] | None, jobs: int | None, progress: Progress
-) -> tuple[Results, Published]:
-    study, wanted, workers = (
-        _as_study(study),
-        chosen_formats(formats),
-        Workers(_cores(jobs), progress),
-    )
-    check_destination(out)
-    refuse_if_signed(out)
-    with _blaming(study):
-        if (name := previous_file(study)) and (
-            folder_of(study).path(name).resolve() == (out / RESULTS).resolve()
-        ):
-            raise StudyError(
-                "This run would overwrite that one.",
-                "Choose another output folder.",
-                key=("previous",),
-            )
-    results = _assess(study, workers)
-    return results, publish(results, out, wanted, workers, file_of(study))
+def check(
+    study: StudyLike,
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = silent,
+) -> dict[str, DataResult]:
+    """Read a study's data and run its rules, without fitting anything."""
+    study = _as_study(study)
+    with Workers.start(jobs, progress, scheduler) as workers, _blaming(study):
+        folder = folder_of(study)
+        Companions.of(study, folder)
+        with _tables(study, folder, workers) as tables:
+            return {name: table.result() for name, table in tables.items()}
 
 
-def _assess(study: Study, workers: Workers) -> Results:
+def assess(study: Study, workers: Workers) -> Results:
     with _blaming(study):
         folder = folder_of(study)
         companions = Companions.of(study, folder)
-        with _tables(study, folder, workers.jobs, workers.progress) as tables:
+        with _tables(study, folder, workers) as tables:
             models = assess_models(study, folder, tables, companions.policy, workers)
             workers.progress("Finishing the data rules", None)
             data = {name: table.result() for name, table in tables.items()}
+        workers.release_memory()
         capital = assess_capital(study, models, companions.policy)
         orsa = assess_orsa(study, models, capital, companions.policy, workers.progress)
         return conclude(study, companions, data, models, capital, orsa, folder.digests)
 
 
-def check(
-    study: StudyLike, *, jobs: int | None = None, progress: Progress = silent
-) -> dict[str, DataResult]:
-    """Read a study's data and run its rules, without fitting anything."""
-    study = _as_study(study)
-    with _blaming(study):
-        folder = folder_of(study)
-        Companions.of(study, folder)
-        with _tables(study, folder, _cores(jobs), progress) as tables:
-            return {name: table.result() for name, table in tables.items()}
+def run_into(
+    study: StudyLike, out: Path, formats: Iterable[str] | None, workers: Workers
+) -> tuple[Results, Published]:
+    study, wanted = _as_study(study), chosen_formats(formats)
+    check_destination(out)
+    refuse_if_signed(out)
+    previous = previous_file(study)
+    if previous and folder_of(study).path(previous).resolve() == (out / RESULTS).resolve():
+        problem = "This run would overwrite that one."
+        raise located(
+            study, StudyError(problem, "Choose another output folder.", key=("previous",))
+        )
+    results = assess(study, workers)
+    return results, publish(results, out, wanted, workers, file_of(study))
 
 
 @contextlib.contextmanager
-def _tables(
-    study: Study, folder: StudyFolder, jobs: int, progress: Progress
-) -> Iterator[dict[str, Prepared]]:
+def _tables(study: Study, folder: StudyFolder, workers: Workers) -> Iterator[dict[str, Checked]]:
     rules = {
         name: load_rules(settings.rules, folder, ("data", name, "rules"))
         for name, settings in study.data.items()
     }
     needed = any(rule_set.needs_great_expectations for sets in rules.values() for rule_set in sets)
-    with GreatExpectations(needed, jobs) as engine:
-        yield prepare_tables(study, folder, rules, engine, jobs, progress)
+    engine = GreatExpectations(needed, workers)
+    with tempfile.TemporaryDirectory(prefix="validator-", ignore_cleanup_errors=True) as scratch:
+        yield prepare_tables(Opener(study, folder, rules, Path(scratch), workers), engine)
 
 
 @contextlib.contextmanager
@@ -119,10 +119,3 @@ def _blaming(study: Study) -> Iterator[None]:
 
 def _as_study(study: StudyLike) -> Study:
     return study if isinstance(study, Study) else Study.load(study)
-
-
-def _cores(jobs: int | None) -> int:
-    if jobs is not None and jobs < 1:
-        raise StudyError(f"'jobs' is {jobs}.", "Give 1 or more.")
-    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return jobs or available or 1

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pkgutil
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -20,57 +21,99 @@ from validator.governance.catalogue import Catalogue
 from validator.governance.outcomes import judge
 from validator.governance.policy import Policy
 from validator.governance.replication import replicate
-from validator.models.kind import Assessment, Context, Kind, ModelSettings
+from validator.models.kind import Assessment, Context, ModelSettings
 from validator.models.registry import find_kind
-from validator.pipeline.tables import Prepared, in_order
+from validator.pipeline.tables import Checked, in_order
 from validator.study.schema import Study
+
+# Copying more values than this to another process costs more memory than the time is worth.
+_MOST_CELLS_TO_COPY = 5_000_000
+
+
+@dataclass(frozen=True)
+class _Job:
+    settings: ModelSettings
+    context: Context
+    policy: Policy
 
 
 def assess_models(
     study: Study,
     folder: StudyFolder,
-    tables: Mapping[str, Prepared],
+    tables: Mapping[str, Checked],
     policy: Policy,
     workers: Workers,
 ) -> dict[str, ModelResult]:
+    """In waves: the models of one need only those of earlier waves, and run side by side."""
     results: dict[str, ModelResult] = {}
     needs = {
         name: [other for other, _ in m.references().values()] for name, m in study.models.items()
     }
-    for name in in_order(needs, "models", "The models refer to each other"):
-        settings = study.models[name]
-        kind = find_kind(settings.kind)
-        catalogue = policy.catalogue(kind)
-        read = list(dict.fromkeys(settings.tables().values()))
-        alone = [model.kind for model in study.models.values()].count(kind.name) == 1
-        title = settings.title or (kind.title if alone else f"{kind.title}: {name}")
-        workers.progress(f"Assessing {name}", None)
-        context = Context(
-            name=name,
-            tables={table: tables[table].selected for table in read},
-            valuation_date=study.valuation_date,
-            currency=study.undertaking.currency,
-            seed=study.seed,
-            workers=workers,
-            upstream={other: results[other] for other in needs[name]},
-            folder=folder,
-            significance=policy.significance,
-            power_samples=policy.power_samples,
-            limits={id: e.limit for id, e in catalogue.tests.items() if e.limit is not None},
-        )
-        results[name] = ModelResult(
-            kind=kind.name,
-            title=title,
-            owner=settings.owner,
-            data=read,
-            settings=settings.model_dump(mode="json", by_alias=True),
-            **(
-                _blocked(name, read, tables)
-                or waiting_on(needs[name], results)
-                or _assess(kind, settings, context, catalogue, policy)
-            ),
-        )
+    in_order(needs, "models", "The models refer to each other")
+    while wave := [n for n in needs if n not in results and set(needs[n]) <= set(results)]:
+        jobs, found = [], {}
+        for name in wave:
+            settings = study.models[name]
+            catalogue = policy.catalogue(find_kind(settings.kind))
+            if blocked := _blocked(name, settings, tables) or waiting_on(needs[name], results):
+                found[name] = blocked
+                continue
+            try:
+                read = {table: tables[table].for_model(settings) for table in _read_by(settings)}
+            except FitError as error:
+                found[name] = unfitted(error, catalogue, policy)
+                continue
+            context = Context(
+                name=name,
+                tables=read,
+                valuation_date=study.valuation_date,
+                currency=study.undertaking.currency,
+                seed=study.seed,
+                workers=Workers(),
+                upstream={other: results[other] for other in needs[name]},
+                folder=replace(folder, digests={}),
+                significance=policy.significance,
+                power_samples=policy.power_samples,
+                limits={id: e.limit for id, e in catalogue.tests.items() if e.limit is not None},
+            )
+            jobs.append(_Job(settings, context, policy))
+        for job, (outcome, digests) in zip(jobs, _side_by_side(jobs, workers), strict=True):
+            found[job.context.name] = outcome
+            folder.digests |= digests
+        results |= {name: _result(name, study, found[name]) for name in wave}
     return {name: results[name] for name in study.models}
+
+
+def _side_by_side(
+    jobs: list[_Job], workers: Workers
+) -> list[tuple[dict[str, Any], dict[str, str]]]:
+    def here(job: _Job) -> tuple[dict[str, Any], dict[str, str]]:
+        workers.progress(f"Assessing {job.context.name}", None)
+        return _work(replace(job, context=replace(job.context, workers=workers)))
+
+    cells = sum(table.frame.size for job in jobs for table in job.context.tables.values())
+    # A cluster is given the work within each model instead.
+    if workers.cluster or cells > _MOST_CELLS_TO_COPY:
+        return [*map(here, jobs)]
+    return workers.map(_work, jobs, "Assessing the models", here)
+
+
+def _read_by(settings: ModelSettings) -> list[str]:
+    return list(dict.fromkeys(settings.tables().values()))
+
+
+def _result(name: str, study: Study, outcome: dict[str, Any]) -> ModelResult:
+    settings = study.models[name]
+    kind = find_kind(settings.kind)
+    alone = [model.kind for model in study.models.values()].count(kind.name) == 1
+    return ModelResult(
+        kind=kind.name,
+        title=settings.title or (kind.title if alone else f"{kind.title}: {name}"),
+        owner=settings.owner,
+        data=_read_by(settings),
+        settings=settings.model_dump(mode="json", by_alias=True),
+        **outcome,
+    )
 
 
 def waiting_on(names: Iterable[str], results: Mapping[str, ModelResult]) -> dict[str, Any] | None:
@@ -84,10 +127,12 @@ def waiting_on(names: Iterable[str], results: Mapping[str, ModelResult]) -> dict
     return {"status": "blocked", "reason": reason} if missing else None
 
 
-def _blocked(name: str, read: list[str], tables: Mapping[str, Prepared]) -> dict[str, Any] | None:
+def _blocked(
+    name: str, settings: ModelSettings, tables: Mapping[str, Checked]
+) -> dict[str, Any] | None:
     failed = [
         f"“{rule.description}” in {table}"
-        for table in read
+        for table in _read_by(settings)
         for rule in tables[table].blocking(name).values()
     ]
     if not failed:
@@ -96,18 +141,18 @@ def _blocked(name: str, read: list[str], tables: Mapping[str, Prepared]) -> dict
     return {"status": "blocked", "reason": reason}
 
 
-def _assess(
-    kind: Kind, settings: ModelSettings, context: Context, catalogue: Catalogue, policy: Policy
-) -> dict[str, Any]:
-    assess = pkgutil.resolve_name(kind.assess)
+def _work(job: _Job) -> tuple[dict[str, Any], dict[str, str]]:
+    """With the hashes of any further files that the model read."""
+    settings, context, policy = job.settings, job.context, job.policy
+    kind = find_kind(settings.kind)
+    catalogue, assess = policy.catalogue(kind), pkgutil.resolve_name(kind.assess)
     try:
         # Threads in BLAS would change the last digits with the number of cores.
         with threadpool_limits(1), below(("models", context.name)):
-            assessment: Assessment = assess(settings, context)
+            outcome = assessed(assess(settings, context), settings, catalogue, policy)
     except (FitError, np.linalg.LinAlgError, FloatingPointError) as error:
-        return unfitted(error, catalogue, policy)
-    with below(("models", context.name)):
-        return assessed(assessment, settings, catalogue, policy)
+        outcome = unfitted(error, catalogue, policy)
+    return outcome, context.folder.digests
 
 
 def assessed(

@@ -1,39 +1,43 @@
-"""Read, join, derive, select and check every table of a study."""
+"""Open and check every table of a study."""
 
 from __future__ import annotations
 
 import graphlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from validator.base.errors import StudyError
-from validator.base.files import StudyFolder
-from validator.base.progress import Progress
 from validator.base.results import DataResult, RuleResult
-from validator.data import prepare
-from validator.data.reader import read_table
-from validator.data.syntax import columns_of
+from validator.data.large.condense import condense
+from validator.data.large.table import LargeTable
 from validator.data.table import DataTable
 from validator.governance.coverage import articles
+from validator.models.kind import ModelSettings
+from validator.pipeline.sources import AnyTable, Opener, Source
+from validator.quality.checks import Check
 from validator.quality.gx_engine import GreatExpectations
 from validator.quality.own_rules import as_check
 from validator.quality.runner import Inspection
-from validator.quality.sources import RuleSet
-from validator.study.schema import Study
+from validator.quality.streamed import inspect_large
 
 
 @dataclass
-class Prepared:
-    """`whole` is what the study's rules see, and `selected` what the models see."""
-
-    whole: DataTable
-    selected: DataTable
-    record: DataResult
+class Checked:
+    source: Source
     # By the model whose built-in rules they are; the study's own are under None.
     inspections: dict[str | None, Inspection] = field(default_factory=dict)
 
     def blocking(self, model: str) -> dict[str, RuleResult]:
         return self.inspections[None].blocking() | self.inspections[model].blocking()
+
+    def for_model(self, model: ModelSettings) -> DataTable:
+        if not isinstance(table := self.source.selected, LargeTable):
+            return table
+        name = table.outline.name
+        columns = [*model.columns(name).values(), *model.optional_columns(name)]
+        if model.condensed(table.outline) is None:
+            return table.load(columns, selected=True)
+        return condense(table, model.condensed, columns)  # type: ignore[arg-type]
 
     def result(self) -> DataResult:
         rules = {
@@ -43,41 +47,62 @@ class Prepared:
             for model, inspection in self.inspections.items()
             for id, rule in inspection.results().items()
         }
-        return self.record.model_copy(update={"rules": rules})
+        return self.source.record.model_copy(update={"rules": rules})
 
 
-def prepare_tables(
-    study: Study,
-    folder: StudyFolder,
-    rules: Mapping[str, list[RuleSet]],
-    engine: GreatExpectations,
-    jobs: int,
-    progress: Progress,
-) -> dict[str, Prepared]:
-    tables: dict[str, Prepared] = {}
+def prepare_tables(opener: Opener, engine: GreatExpectations) -> dict[str, Checked]:
+    study, progress = opener.study, opener.workers.progress
+    sources: dict[str, Source] = {}
     needs = {name: [join.data for join in settings.join] for name, settings in study.data.items()}
     for name in in_order(needs, "data", "The joins go"):
         progress(f"Reading {name}", None)
-        tables[name] = _prepare(name, study, folder, rules[name], tables, jobs)
-    wholes = {name: table.whole for name, table in tables.items()}
+        sources[name] = opener.open(name, sources)
+    wholes = {name: source.whole for name, source in sources.items()}
+    tables = {name: Checked(sources[name]) for name in study.data}
     for name, table in tables.items():
         progress(f"Checking {name}", None)
-        checks = [check for rule_set in rules[name] for check in rule_set.checks(table.whole)]
-        table.inspections[None] = Inspection(checks, table.whole, wholes, engine)
+        whole, selected = table.source.whole, table.source.selected
+        checks = [c for rule_set in opener.rules[name] for c in rule_set.checks(_outline(whole))]
+        table.inspections[None] = _inspection(checks, whole, wholes, engine, selected=False)
         for id, model in study.models.items():
             if name in model.tables().values():
-                for key, column in model.columns(name).items():
-                    table.selected.resolve(column, ("models", id, *key))
-                checks = [
-                    as_check(
-                        f"{id}.{rule_id}",
-                        rule.model_copy(update={"severity": rule.severity or "blocking"}),
-                        key=("models", id),
-                    )
-                    for rule_id, rule in model.rules(table.selected).items()
-                ]
-                table.inspections[id] = Inspection(checks, table.selected, wholes)
-    return {name: tables[name] for name in study.data}
+                checks = _built_in(id, model, _outline(selected))
+                table.inspections[id] = _inspection(checks, selected, wholes, engine, selected=True)
+    return tables
+
+
+def _outline(table: AnyTable) -> DataTable:
+    return table.outline if isinstance(table, LargeTable) else table
+
+
+def _built_in(id: str, model: ModelSettings, table: DataTable) -> list[Check]:
+    for key, column in model.columns(table.name).items():
+        table.resolve(column, ("models", id, *key))
+    return [
+        as_check(
+            f"{id}.{rule_id}",
+            rule.model_copy(update={"severity": rule.severity or "blocking"}),
+            key=("models", id),
+        )
+        for rule_id, rule in model.rules(table).items()
+    ]
+
+
+def _inspection(
+    checks: list[Check],
+    table: AnyTable,
+    tables: Mapping[str, AnyTable],
+    engine: GreatExpectations,
+    selected: bool,
+) -> Inspection:
+    def streamed(check: Check) -> bool:
+        drift = check.figure and check.figure.drift
+        involved = [table, tables.get(drift.against)] if drift else [table]
+        return any(isinstance(one, LargeTable) for one in involved)
+
+    done = inspect_large([*filter(streamed, checks)], table, tables, selected)
+    outlines = {name: _outline(other) for name, other in tables.items()}
+    return Inspection(checks, _outline(table), outlines, engine, done)
 
 
 def in_order(needs: Mapping[str, list[str]], part: str, what: str) -> list[str]:
@@ -90,52 +115,3 @@ def in_order(needs: Mapping[str, list[str]], part: str, what: str) -> list[str]:
             "Remove one of them.",
             key=(part, circle[0]),
         ) from None
-
-
-def _prepare(
-    name: str,
-    study: Study,
-    folder: StudyFolder,
-    rules: list[RuleSet],
-    earlier: Mapping[str, Prepared],
-    jobs: int,
-) -> Prepared:
-    settings, key = study.data[name], ("data", name)
-    read = read_table(name, settings, folder, _columns_named(name, study, rules), jobs)
-    table, joins, columns = read.table, [], dict(read.reading.columns)
-    for index, spec in enumerate(settings.join):
-        table, joined = prepare.join(
-            table, earlier[spec.data].selected, spec, (*key, "join", index)
-        )
-        joins.append(joined)
-    for column, expression in settings.derive.items():
-        table, columns[column] = prepare.derive(table, column, expression, (*key, "derive", column))
-    selected, selection = prepare.select(table, settings.select, (*key, "select"))
-    record = DataResult(
-        source=table.source,
-        description=settings.description,
-        owner=settings.owner,
-        simulated=settings.simulated,
-        rows=len(table),
-        sha256=read.sha256,
-        files={settings.source: read.sha256} if isinstance(settings.source, str) else {},
-        settings=settings.model_dump(mode="json", exclude={"source"}, exclude_defaults=True),
-        reading=read.reading.model_copy(update={"columns": columns}),
-        joins=joins,
-        derived=settings.derive,
-        selection=selection,
-    )
-    return Prepared(table, selected, record)
-
-
-def _columns_named(name: str, study: Study, rules: list[RuleSet]) -> Iterator[str]:
-    settings = study.data[name]
-    for model in study.models.values():
-        if name in model.tables().values():
-            yield from model.columns(name).values()
-    for expression in (*settings.derive.values(), *(step.keep for step in settings.select)):
-        yield from columns_of(expression)
-    for join in settings.join:
-        yield from join.key
-    for rule_set in rules:
-        yield from rule_set.rules.columns

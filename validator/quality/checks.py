@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from validator.base.documents import Document
 from validator.base.errors import Key, StudyError
 from validator.base.results import Dimension, Engine, RuleSeverity
-from validator.quality.rules import Grading
+from validator.data.syntax import columns_of
+from validator.quality.rules import Grading, Rule
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,14 +68,24 @@ class Check:
     tolerance: float = 0.0
     weight: str | None = None
     remedy: str = ""
-    # The rows that the rule is about.
+    # The rows that the rule is about, and the condition that marks them.
+    where: str | None = None
     scope: Callable[[DataTable], Mask] | None = None
     # Whether `run` still sees the rows out of scope, as one that looks at last period's must.
     sees_all_rows: bool = False
+    # For a large table: None if a row can be judged alone. Otherwise the columns in which all
+    # the rows that it needs agree; none if it needs the whole table.
+    together: Sequence[str] | None = None
+    # The rule, if it is on a figure of the whole table that can be added up over batches.
+    figure: Rule | None = None
     # A missing column is an error in the study, a failure of the rule, or no matter.
     if_absent: str = "error"
     document: Document | None = field(default=None, repr=False)
     key: Key = ()
+
+    @property
+    def reads(self) -> list[str]:
+        return [*self.columns, *columns_of(self.where or "0"), *filter(None, [self.weight])]
 
     def graded(self, grading: Grading) -> Check:
         given = {name: getattr(grading, name) for name in Grading.model_fields}

@@ -6,7 +6,6 @@ Its import takes seconds, so a second process starts on it while the data is bei
 from __future__ import annotations
 
 import contextlib
-import functools
 import io
 import logging
 import os
@@ -15,9 +14,10 @@ import threading
 import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import Any
 
 from validator.base.errors import suggest
+from validator.base.parallel import Workers
 
 Job = tuple[str, dict[str, Any], Any]
 
@@ -33,42 +33,22 @@ class Answer:
 
 
 class GreatExpectations:
-    def __init__(self, needed: bool, jobs: int = 1) -> None:
-        self._pool: Any = None
-        if needed and jobs > 1 and "great_expectations" not in sys.modules:
-            from joblib.externals.loky import ProcessPoolExecutor
-
-            self._pool = ProcessPoolExecutor(1, env={"PYTHONSAFEPATH": "1"})
-            self._pool.submit(_warm_up)
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def close(self) -> None:
-        """Give back the second process's memory. Later questions are answered in this one."""
-        if self._pool:
-            self._pool.shutdown(wait=True, kill_workers=True)
-            self._pool = None
+    def __init__(self, needed: bool, workers: Workers) -> None:
+        self._workers = Workers() if "great_expectations" in sys.modules else workers
+        if needed:
+            self._workers.aside(_warm_up, [])
 
     def ask(self, jobs: list[Job]) -> Callable[[], list[Answer]]:
         """Start on the jobs, and return the call that waits for their answers."""
-        if not jobs:
-            return list
-        if self._pool:
-            waiting: Callable[[], list[Answer]] = self._pool.submit(answer, jobs).result
-            return waiting
-        return functools.partial(answer, jobs)
+        return self._workers.aside(answer, jobs) if jobs else list
 
 
-def _warm_up() -> None:
+def _warm_up(jobs: list[Job]) -> None:
     import tqdm
 
     # Its default lock is a semaphore, which would be reported as leaked when this process ends.
     tqdm.tqdm.set_lock(threading.RLock())
-    answer([])
+    answer(jobs)
 
 
 def answer(jobs: list[Job]) -> list[Answer]:

@@ -31,6 +31,9 @@ _COLUMN_KEYS = ("column", "column_A", "column_B", "column_list")
 _IGNORED = {"result_format", "batch_id", "catch_exceptions", "include_config", "meta"}
 _IGNORED |= {"row_condition", "condition_parser"}
 _NEEDS_A_DATABASE = re.compile(r"unexpected_rows|query_results|other_table|like_pattern")
+_ON_EACH_ROW = re.compile(
+    r"column_values_to_(not_)?(be_(null|in_set|between)|match_)|value_lengths|pair_values|multicolumn_sum"
+)
 _ON_TEXT = re.compile(r"regex|value_lengths|strftime|parseable|json_schema")
 _ON_NUMBERS = re.compile(r"between|z_scores|outliers|creasing|greater_than|sum_to")
 
@@ -46,7 +49,7 @@ class Suite:
 
     @property
     def columns(self) -> list[str]:
-        return [column for check in self.checks() for column in check.columns]
+        return [column for check in self.checks() for column in check.reads]
 
     def checks(self, table: DataTable | None = None) -> list[Check]:
         entries = self.document.content["expectations"]
@@ -83,6 +86,8 @@ class Suite:
             dimension=_dimension(name),
             tolerance=round(1 - mostly, 12),
             scope=partial(_rows_where, condition) if condition else None,
+            where=condition or None,
+            together=_together(name, columns),
             if_absent="fail",
             document=self.document,
             key=key,
@@ -123,6 +128,12 @@ def _malformed(key: Key) -> StudyError:
 def _rows_where(condition: str, table: DataTable) -> Mask:
     holds = evaluate(condition, table, condition=True, blanks_differ=True).values
     return np.asarray(holds.fillna(False), dtype=bool)
+
+
+def _together(name: str, columns: list[str]) -> list[str] | None:
+    if name in ("expect_column_values_to_be_unique", "expect_compound_columns_to_be_unique"):
+        return columns
+    return None if _ON_EACH_ROW.search(name) else []
 
 
 def _dimension(name: str) -> Dimension:

@@ -12,6 +12,7 @@ from validator.base.errors import Key
 from validator.base.results import Dimension
 from validator.base.text import formatted, level, listing
 from validator.data.expressions import evaluate
+from validator.data.syntax import looks_across
 from validator.data.table import DataTable, label_of
 from validator.quality import panel_rules, row_rules, table_rules
 from validator.quality.checks import Check, Question, Verdict
@@ -44,11 +45,23 @@ def as_check(id: str, rule: Rule, document: Document | None = None, key: Key = (
         dimension=_DIMENSIONS.get(rule.check, "accuracy"),
         remedy=rule.remedy,
         scope=partial(_rows_where, rule.where) if rule.where else None,
+        where=rule.where,
+        together=_together(rule),
+        figure=rule if rule.check in _TABLE_CHECKS and looks_across(rule.where) is None else None,
         sees_all_rows=rule.check in ("require", "roll_forward"),
         if_absent="skip" if rule.optional else "error",
         document=document,
         key=key,
     ).graded(rule)
+
+
+def _together(rule: Rule) -> list[str] | None:
+    sequence = rule.no_gaps or rule.no_repeats or rule.roll_forward
+    own = sequence.per if sequence else rule.unique
+    across = looks_across(rule.require, rule.where)
+    if rule.check in _TABLE_CHECKS:
+        return []
+    return own if across is None else [name for name in across if own is None or name in own]
 
 
 def _rows_where(condition: str, table: DataTable) -> Mask:

@@ -90,12 +90,13 @@ class Schema:
             keys = content["unique"] if isinstance(content["unique"], list) else [content["unique"]]
             for group in keys if isinstance(keys[0], list) else [keys]:
                 names = [str(name) for name in group]
-                yield self._check(
+                unique = self._check(
                     "table.unique",
                     f"No two rows have the same {listing(names)}",
                     partial(row_rules.check_unique, columns=names),
                     *names,
                 )
+                yield replace(unique, together=names)
         known, actual = [*map(fold, listed)], [*map(fold, table.frame.columns)]
         if content.get("strict") is True:
             extra = [name for name in table.frame.columns if fold(name) not in known]
@@ -140,9 +141,10 @@ class Schema:
             yield replace(filled, dimension="completeness")
         if spec.get("unique") or spec.get("allow_duplicates") is False:
             run = partial(row_rules.check_unique, columns=[column])
-            yield self._check(
+            unique = self._check(
                 f"{column}.unique", f"No two rows have the same {column}", run, column
             )
+            yield replace(unique, together=[column])
         for name, arguments, where in _named_checks(spec, key):
             yield self._value_check(column, kind, name, arguments, where)
 
@@ -166,7 +168,8 @@ class Schema:
         values = listing([formatted(value, "exact") for value in shown or [given]], 8)
         run = partial(_run_check, column, kind, canonical, given, options.get("ignore_na", True))
         description = f"{column} {_WORDING[canonical]} {values}"
-        return replace(self._check(f"{column}.{name}", description, run, column), key=key)
+        check = self._check(f"{column}.{name}", description, run, column)
+        return replace(check, key=key, together=[] if canonical == "unique_values_eq" else None)
 
     def _check(
         self, name: str, description: str, run: Callable[[DataTable], Verdict] | Verdict, *on: str

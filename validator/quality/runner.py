@@ -11,7 +11,7 @@ from validator.base.errors import StudyError
 from validator.base.results import RuleResult
 from validator.data.table import DataTable
 from validator.quality.checks import Check, NoVerdict, Question, RowVerdict, TableVerdict, Verdict
-from validator.quality.gx_engine import Answer, GreatExpectations, Job
+from validator.quality.gx_engine import Answer, GreatExpectations, Job, answer
 from validator.quality.tally import tally
 
 
@@ -23,11 +23,16 @@ class Inspection:
         checks: Iterable[Check],
         table: DataTable,
         tables: Mapping[str, DataTable],
-        engine: GreatExpectations | None = None,
+        engine: GreatExpectations,
+        done: Mapping[str, RuleResult],
     ) -> None:
+        """`done` holds the results of the checks that were streamed."""
         self._results: dict[str, RuleResult | None] = {}
         self._open: list[tuple[Check, Question, DataTable]] = []
         for check in checks:
+            if check.id in done:
+                self._results[check.id] = done[check.id]
+                continue
             try:
                 found, rows = _run(check, table, tables)
             except StudyError as error:
@@ -37,13 +42,12 @@ class Inspection:
                 self._open.append((check, found, rows))
             else:
                 self._results[check.id] = tally(check, found, rows)
-        engine = engine or GreatExpectations(needed=False)
         self._answers = engine.ask([_job(check, question) for check, question, _ in self._open])
 
     def results(self) -> dict[str, RuleResult]:
         if self._open:
-            for (check, question, rows), answer in zip(self._open, self._answers(), strict=True):
-                self._results[check.id] = tally(check, _read(check, question, answer), rows)
+            for (check, question, rows), said in zip(self._open, self._answers(), strict=True):
+                self._results[check.id] = tally(check, _read(check, question, said), rows)
             self._open, self._answers = [], list
         return {id: result for id, result in self._results.items() if result}
 
@@ -54,19 +58,31 @@ class Inspection:
         return {id: result for id, result in self._results.items() if result and result.blocks}
 
 
-def _run(
-    check: Check, table: DataTable, tables: Mapping[str, DataTable]
-) -> tuple[Verdict | Question, DataTable]:
+def verdict_now(check: Check, table: DataTable) -> tuple[Verdict, DataTable]:
+    """With the rows that it is about."""
+    found, rows = _run(check, table, {})
+    if isinstance(found, Question):
+        return _read(check, found, answer([_job(check, found)])[0]), rows
+    return found, rows
+
+
+def absent_column(check: Check, table: DataTable) -> Verdict | None:
     for column in check.columns:
         if check.if_absent == "error":
             table.resolve(column)
         elif not table.has(column):
-            absent = f"The table has no column '{column}'."
-            return NoVerdict(absent) if check.if_absent == "skip" else TableVerdict(
-                False, absent
-            ), table
-    if check.weight:
-        table.resolve(check.weight)
+            said = f"The table has no column '{column}'."
+            return NoVerdict(said) if check.if_absent == "skip" else TableVerdict(False, said)
+    for column in check.reads:
+        table.resolve(column)
+    return None
+
+
+def _run(
+    check: Check, table: DataTable, tables: Mapping[str, DataTable]
+) -> tuple[Verdict | Question, DataTable]:
+    if absent := absent_column(check, table):
+        return absent, table
     if check.scope is None:
         return check.run(table, tables), table
     scope = check.scope(table)

@@ -55,6 +55,21 @@ class RuleSet:
             check.engine == "great_expectations" for check in self.rules.checks()
         )
 
+    @property
+    def columns(self) -> list[str]:
+        gradings = [self.source, *self.source.overrides.values()]
+        return [*self.rules.columns, *(grading.weight for grading in gradings if grading.weight)]
+
+    @property
+    def needs_every_column(self) -> bool:
+        """A foreign file may check the names of all, or choose among them by a pattern."""
+        return not isinstance(self.rules, OwnRules)
+
+    def compared_in(self, table: str) -> list[str]:
+        """The columns of another table that rules of drift read."""
+        rules = self.rules.rules.values() if isinstance(self.rules, OwnRules) else ()
+        return [r.column for r in rules if r.column and r.drift and r.drift.against == table]
+
     def checks(self, table: DataTable) -> list[Check]:
         checks = _numbered(self.rules.checks(table))
         names = [check.id.removeprefix(f"{self.rules.stem}.") for check in checks]

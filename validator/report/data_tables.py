@@ -8,7 +8,7 @@ from validator.base import text
 from validator.base.exhibits import Table, columns
 from validator.base.results import DIMENSIONS, DataResult, RuleResult
 
-ENGINES = {"pandera": "pandera", "great_expectations": "Great Expectations"}
+ENGINES = {"pandera": "pandera", "great_expectations": "Great Expectations", "duckdb": "DuckDB"}
 
 
 def directory(data: Mapping[str, DataResult], hash_digits: int = 64) -> Table:
@@ -91,6 +91,7 @@ def reading(table: DataResult) -> list[str]:
     ]
     said = [f"Read as {', '.join(str(fact) for fact in facts if fact)}."]
     said += [text.sentence_case(note).rstrip(".") + "." for note in how.notes]
+    said += [f"The query was: {how.query}."] if how.query else []
     if how.skipped_rows:
         rows = (
             f"row {r.row:,} ({r.reason}: “{text.clipped(r.text, 40)}”)" for r in how.skipped_rows

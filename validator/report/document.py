@@ -6,12 +6,14 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from markupsafe import Markup, escape
 
 from validator.base import text
 from validator.base.exhibits import Block, Chart, Table
+from validator.base.parallel import Workers
 from validator.base.results import Branding, NarrativeSection
 from validator.report.charts import chart_svg
 from validator.report.markdown import markdown_html
@@ -20,6 +22,7 @@ MOST_ROWS = 30
 # A table of up to this many rows is never split between pages.
 _UNBROKEN_ROWS = 20
 _CONTENTS_LINES = 49
+_LONG_WORD = 18
 _SYMBOLS = {
     "pass": "✓", "fail": "×", "inconclusive": "?", "not_applicable": "–", "error": "!",
     "high": "▲", "medium": "◆", "low": "■", "evidence": "✓", "gap": "×",
@@ -34,6 +37,12 @@ class Cell:
     detail: str = ""
     link: str = ""
     symbol: str = ""
+
+    @property
+    def classes(self) -> str:
+        """Breaking anywhere is slow to lay out, so only a cell with a long word may."""
+        longest = max(map(len, f"{self.text} {self.detail}".split()), default=0)
+        return f"{self.css} long".strip() if longest > _LONG_WORD else self.css
 
 
 def badge(name: str | None, detail: str = "") -> Cell:
@@ -148,8 +157,8 @@ class Section:
 
     def chart(self, chart: Chart, name: str = "") -> None:
         caption = self._caption("Figure", f"chart:{name}", chart.title)
-        svg = chart_svg(chart, self.document.branding, caption["anchor"])
-        self.add("figure", caption=caption, svg=svg, note=chart.note)
+        self.add("figure", caption=caption, note=chart.note)
+        self.document.charts.append((chart, self.nodes[-1]))
 
     def blocks(
         self, blocks: Iterable[Block], tables: Mapping[str, Table], charts: Mapping[str, Chart]
@@ -183,6 +192,14 @@ class Document:
     # Sections by the template block that shows them.
     parts: dict[str, list[Section]] = field(default_factory=dict)
     counts: Counter[str] = field(default_factory=Counter)
+    charts: list[tuple[Chart, Node]] = field(default_factory=list)
+
+    def drawn(self, workers: Workers | None = None) -> Document:
+        tasks = [(chart, node.parts["caption"]["anchor"]) for chart, node in self.charts]
+        svgs = (workers or Workers()).map(partial(_draw, self.branding), tasks, "Drawing charts")
+        for (_, node), svg in zip(self.charts, svgs, strict=True):
+            node.parts["svg"] = svg
+        return self
 
     def section(self, block: str, title: str, css: str = "") -> Section:
         series = "appendix" if block == "appendices" else "chapter"
@@ -215,6 +232,10 @@ class _Linked:
             lambda found: self.references.get(found[1], found[0]),
             str(escape(self.words)),
         )
+
+
+def _draw(branding: Branding, task: tuple[Chart, str]) -> Markup:
+    return chart_svg(task[0], branding, task[1])
 
 
 def _formula(source: str) -> Markup:

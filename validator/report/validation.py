@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from validator.base import text
+from validator.base.parallel import Workers
 from validator.base.results import Results, SignOff
 from validator.report.appendices import write_appendices
 from validator.report.change_chapter import write_change
@@ -18,7 +19,9 @@ from validator.report.summary import summarise
 from validator.report.templates import render_template
 
 
-def validation_html(results: Results, sign_offs: Sequence[SignOff] = ()) -> str:
+def validation_html(
+    results: Results, sign_offs: Sequence[SignOff] = (), workers: Workers | None = None
+) -> str:
     signing = Signing.of(results, "validation", sign_offs)
     document = Document(results.branding)
     findings = {
@@ -42,7 +45,7 @@ def validation_html(results: Results, sign_offs: Sequence[SignOff] = ()) -> str:
         results=results,
         date=text.long_date(results.valuation_date),
         simulated=[name for name, table in results.data.items() if table.simulated],
-        document=document,
+        document=document.drawn(workers),
         signing=signing,
         summary=summarise(results, findings),
     )

@@ -104,6 +104,9 @@ class LargeClaims(ModelSettings):
             (r,): getattr(self, r) for r in ("amount", *_OPTIONAL_ROLES) if getattr(self, r)
         }
 
+    def optional_columns(self, table: str) -> list[str]:
+        return list(_OPTIONAL_ROLES)
+
     def rules(self, table: DataTable) -> dict[str, Rule]:
         rules = column_rules("ultimate", self.ultimate, "number", min=0) if self.ultimate else {}
         if self.development:

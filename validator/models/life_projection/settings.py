@@ -135,6 +135,9 @@ class LifeProjection(ModelSettings):
                 named |= {(key, role): column for role, column in given if role != "data"}
         return named
 
+    def optional_columns(self, table: str) -> list[str]:
+        return ["policies", "surrender_value", "commission"] if table == self.data else []
+
     def rules(self, table: DataTable) -> dict[str, Rule]:
         named, rules = self.columns(table.name), dict[str, Rule]()
         for role in (

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from validator.stats.simulated import Capital, capital_of, rank_at
 TAIL = 0.95
 # The part of a stated total that is not the sum of the risks.
 INTERACTION = "non-linear effects"
+Marks = tuple[np.ndarray, np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -54,15 +56,14 @@ class Scenarios:
         if capital.scr <= 0:
             raise NotApplicable("The total loss at the quantile is not above its mean.")
         losses = {risk: table.numbers(risk).to_numpy() for risk in settings.risks}
-        standalone, constant, marks = {}, [], {}
-        for risk, values in losses.items():
-            ordered = np.sort(values)
-            standalone[risk] = capital_of(ordered, confidence)
-            middle, tail = (ordered[rank_at(len(values), level) - 1] for level in (0.5, TAIL))
-            if ordered[0] == ordered[-1]:
-                constant.append(risk)
-            elif tail < ordered[-1]:
-                marks[risk] = simulated.as_bits(values > middle), simulated.as_bits(values > tail)
+        # Sorting lets other threads run.
+        with ThreadPoolExecutor(context.workers.jobs) as pool:
+            each = dict(
+                zip(losses, pool.map(partial(_of_risk, confidence), losses.values()), strict=True)
+            )
+        standalone = {risk: own for risk, (own, _, _) in each.items()}
+        constant = [risk for risk, (_, varies, _) in each.items() if not varies]
+        marks = {risk: bits for risk, (_, _, bits) in each.items() if bits}
         reruns = {
             name: capital_of(np.sort(_total(settings, context.tables[name])), confidence)
             for name in settings.reruns
@@ -116,6 +117,18 @@ class Scenarios:
         }
 
 
+def _of_risk(confidence: float, losses: Floats) -> tuple[Capital, bool, Marks | None]:
+    """Its capital, whether it varies, and the scenarios in its upper half and in its tail."""
+    ordered = np.sort(losses)
+    middle, tail = (ordered[rank_at(len(losses), level) - 1] for level in (0.5, TAIL))
+    marks = simulated.as_bits(losses > middle), simulated.as_bits(losses > tail)
+    return (
+        capital_of(ordered, confidence),
+        ordered[0] < ordered[-1],
+        marks if tail < ordered[-1] else None,
+    )
+
+
 def _total(settings: ModelOutput, table: DataTable) -> Floats:
     total = np.zeros(len(table))
     for column in [settings.total] if settings.total else settings.risks:
@@ -123,7 +136,7 @@ def _total(settings: ModelOutput, table: DataTable) -> Floats:
     return total
 
 
-def _pairs(marks: dict[str, tuple[np.ndarray, np.ndarray]], size: int) -> list[Pair]:
+def _pairs(marks: dict[str, Marks], size: int) -> list[Pair]:
     if len(marks) < 2:
         return []
     halves, tails = map(simulated.joint_counts, zip(*marks.values(), strict=True))

@@ -39,7 +39,7 @@ def expand(
     event, other = (_has_status(table, census, key) for key in ("event", "other_exits"))
     if (undated := (event | other) & np.isnat(end)).any():
         raise StudyError(
-            f"{text.count(int(undated.sum()), 'policy', 'policies')} ended without a date in "
+            f"{text.count(table.count(undated), 'policy', 'policies')} ended without a date in "
             f"'{census.end_date}' (row {text.listing(table.row_numbers[undated][:99], 5)}).",
             "Supply the dates, or leave these rows out with 'select'.",
             key=("census", "end_date"),
@@ -63,15 +63,14 @@ def expand(
     starts, size = lengths.cumsum() - lengths, int(lengths.sum())
     opens, closes = starts[groups] + first, starts[groups] + last
     # Whole periods by a running count, less the parts before the start and after the end.
-    whole = (
-        np.bincount(opens, minlength=size + 1) - np.bincount(closes + 1, minlength=size + 1)
-    ).cumsum()
+    policies = table.weights
+    whole = (sums(opens, policies, size + 1) - sums(closes + 1, policies, size + 1)).cumsum()
     exposure = (
         whole[:size]
-        - sums(opens, before, size)
-        - sums(closes, np.where(event, 0, 1 - through), size)
+        - sums(opens, policies * before, size)
+        - sums(closes, policies * np.where(event, 0, 1 - through), size)
     )
-    events = sums(closes, event, size)
+    events = sums(closes, policies * event, size)
 
     example = np.zeros(len(lengths), np.intp)
     example[groups[::-1]] = np.arange(len(groups))[::-1]
@@ -81,7 +80,7 @@ def expand(
     rows = rows.with_column(POLICY_YEAR, pd.Series(index * step // 12))
     rows = rows.with_column(CALENDAR_YEAR, pd.Series(1970 + (cohort[policy] + index) * step // 12))
     # A policy that enters late and has the event is exposed for less than the one event.
-    return rows, events, np.maximum(exposure.round(9), events), sums(closes, other, size)
+    return rows, events, np.maximum(exposure.round(9), events), sums(closes, policies * other, size)
 
 
 def _has_status(table: DataTable, census: Census, key: str) -> Mask:

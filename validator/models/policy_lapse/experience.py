@@ -57,7 +57,7 @@ class Experience:
     def of(
         cls, table: DataTable, settings: PolicyLapse, valuation_date: datetime.date
     ) -> Experience:
-        rows = len(table)
+        rows = table.count()
         table, events, exposure, others = _counts(table, settings, valuation_date)
         if not (exposed := exposure > 0).all():
             table, events, exposure = table.take(exposed), events[exposed], exposure[exposed]
@@ -140,8 +140,8 @@ def _counts(
         )
         return table, events, exposure, float(others.sum()) if census.other_exits else None
     column = settings.exposure_in(table)
-    read = table.numbers if column else table.flags
-    exposure = table.numbers(column).to_numpy(float) if column else np.ones(len(table))
+    read = table.numbers if column or table.counts is not None else table.flags
+    exposure = table.numbers(column).to_numpy(float) if column else table.weights * 1.0
     other = settings.other_exits
     total = float(read(other).sum()) if isinstance(other, str) else None
     return table, read(settings.event).to_numpy(float), exposure, total

@@ -16,6 +16,8 @@ from validator.models.kind import ModelSettings, column_rules
 from validator.quality.rules import Rule
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from validator.data.table import DataTable
 
 # The columns that a census gains.
@@ -152,6 +154,21 @@ class PolicyLapse(ModelSettings):
         return {
             key: name for key, name in counts.items() if isinstance(name, str)
         } | self.covariates
+
+    def optional_columns(self, table: str) -> list[str]:
+        if table != self.data:
+            return self.variables
+        return [] if self.census or self.exposure else ["exposure"]
+
+    def condensed(self, table: DataTable) -> tuple[list[str], dict[str, pd.Series]] | None:
+        if table.name != self.data:
+            return None
+        if self.census:
+            return list(self.columns(self.data).values()), {}
+        exposure = self.exposure_in(table)
+        read = table.numbers if exposure else table.flags
+        counted = [n for n in (self.event, exposure, self.other_exits) if isinstance(n, str)]
+        return list(self.covariates.values()), {name: read(name).astype(float) for name in counted}
 
     def rules(self, table: DataTable) -> dict[str, Rule]:
         if table.name != self.data and isinstance(self.assumption, AssumptionTable):

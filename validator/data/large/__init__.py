@@ -1,0 +1,1 @@
+"""Folders, databases and tables that do not fit in memory."""
