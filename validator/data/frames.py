@@ -30,7 +30,10 @@ def read_parquet(content: bytes) -> pd.DataFrame:
                 f"The file holds {cells:,} cells; the limit is {most:,}.",
                 "Keep only the rows and columns that the study needs.",
             )
-        return file.read().to_pandas(date_as_object=False, integer_object_nulls=True)
+        # Column by column, so that the table is never held twice.
+        return file.read().to_pandas(
+            date_as_object=False, integer_object_nulls=True, split_blocks=True, self_destruct=True
+        )
     except (pa.ArrowException, OSError) as error:
         raise StudyError(f"The Parquet file cannot be read ({error}).", "Copy it again.") from error
 
@@ -65,7 +68,9 @@ def as_typed(values: pd.Series) -> TypedColumn | None:
             return TypedColumn(values.astype(np.int64), "whole number")
         return None
     if types.is_float_dtype(values.dtype):
-        return TypedColumn(pd.Series(values.to_numpy(float, na_value=np.nan)), "number")
+        if values.dtype != np.float64:
+            values = pd.Series(values.to_numpy(float, na_value=np.nan))
+        return TypedColumn(values, "number")
     if types.is_datetime64_any_dtype(values.dtype):
         return TypedColumn(values.dt.tz_localize(None).astype("datetime64[us]"), "date")
     return None

@@ -83,7 +83,8 @@ class DataTable:
             return pd.Series(np.full(len(self), np.nan))
         if not types.is_numeric_dtype(values):
             values = pd.to_numeric(values, errors="coerce")
-        numbers = values.to_numpy(float, na_value=np.nan)
+        plain = values.dtype == np.float64
+        numbers = values.to_numpy() if plain else values.to_numpy(float, na_value=np.nan)
         infinite = np.isinf(numbers)
         return pd.Series(
             np.where(infinite, np.nan, numbers) if infinite.any() else numbers, copy=False

@@ -40,7 +40,7 @@ def failures_of(holds: Callable[[pd.Series], Any], values: pd.Series) -> Mask:
 
 
 def present(table: DataTable, column: str) -> Mask:
-    return np.asarray(table.column(column).notna())
+    return np.asarray(pd.notna(table.column(column).array))
 
 
 def as_type(table: DataTable, column: str, kind: str) -> pd.Series:

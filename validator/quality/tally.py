@@ -13,6 +13,7 @@ from validator.base.exhibits import Table, columns
 from validator.base.results import RuleResult
 from validator.data.table import DataTable, label_of, stacked
 from validator.quality.checks import Check, NoVerdict, RowVerdict, TableVerdict, Verdict
+from validator.stats.arrays import Positions
 
 _MOST_COLUMNS = 8
 _NO_ROW = {"outcome": "not_applicable", "reason": "There was no row to check."}
@@ -31,7 +32,8 @@ class Count:
     unweighed: int
     detail: str
     remedy: str
-    examples: DataTable
+    # The first failing rows, if there are any.
+    examples: list[DataTable]
 
     @classmethod
     def of(cls, check: Check, verdict: RowVerdict, table: DataTable) -> Count:
@@ -43,23 +45,23 @@ class Count:
             sizes = amounts.fillna(0).to_numpy() * table.weights
             checked = sizes if verdict.checked is None else sizes[verdict.checked]
             weights = [checked.sum(), sizes[positions].sum(), amounts.iloc[positions].isna().sum()]
-        named = [*map(table.resolve, filter(None, [*check.columns, check.weight]))]
-        shown = list(dict.fromkeys([*table.frame.columns[:1], *named]))[:_MOST_COLUMNS]
+        failed = len(positions) if verdict.count is None else verdict.count
         return cls(
             checked=table.count(verdict.checked),
-            failed=len(positions) if verdict.count is None else verdict.count,
+            failed=failed,
             checked_weight=float(weights[0]),
             failed_weight=float(weights[1]),
             unweighed=int(weights[2]),
             detail=verdict.detail,
             remedy=verdict.remedy,
-            examples=replace(table, frame=table.frame[shown], partial={}).take(
-                positions[: limits.FAILING_ROWS]
-            ),
+            examples=[_failing(check, table, positions)] if failed else [],
         )
 
     def __add__(self, other: Count) -> Count:
-        examples = stacked([c.examples for c in (self, other) if c.failed] or [self.examples])
+        examples = [*self.examples, *other.examples]
+        if len(examples) > 1:
+            rows = stacked(examples)
+            examples = [rows.take(np.argsort(rows.row_numbers)[: limits.FAILING_ROWS])]
         speaker = self if self.failed else other
         return Count(
             checked=self.checked + other.checked,
@@ -70,8 +72,17 @@ class Count:
             # One batch's account would pass for that of the whole.
             detail="" if self.failed and other.failed else speaker.detail,
             remedy=speaker.remedy,
-            examples=examples.take(np.argsort(examples.row_numbers)[: limits.FAILING_ROWS]),
+            examples=examples,
         )
+
+
+def _failing(check: Check, table: DataTable, positions: Positions) -> DataTable:
+    """With the table's first column, which is usually its key."""
+    named = [*map(table.resolve, filter(None, [*check.columns, check.weight]))]
+    shown = list(dict.fromkeys([*table.frame.columns[:1], *named]))[:_MOST_COLUMNS]
+    return replace(table, frame=table.frame[shown], partial={}).take(
+        positions[: limits.FAILING_ROWS]
+    )
 
 
 def tally(check: Check, verdict: Verdict, table: DataTable) -> RuleResult:
@@ -122,7 +133,7 @@ def _judged(check: Check, count: Count) -> dict[str, Any]:
             said[0] += f", holding {text.share(weight / total)} of {check.weight}"
     breached = failed > 0 and (not check.tolerance or judged > check.tolerance + 1e-12)
     if failed:
-        rows = text.listing([f"{row:,}" for row in count.examples.row_numbers[:3]])
+        rows = text.listing([f"{row:,}" for row in count.examples[0].row_numbers[:3]])
         where = f"row {rows}" if failed == 1 else f"rows {rows}"
         if rows:
             said[0] += f": {where}" if failed <= 3 else f", first in {where}"
@@ -130,13 +141,12 @@ def _judged(check: Check, count: Count) -> dict[str, Any]:
         if check.tolerance:
             said.append(f"The tolerance is {text.level(check.tolerance)}.")
         facts["remedy"] = check.remedy or count.remedy
-        facts["examples"] = _examples(check, count.examples)
+        facts["examples"] = _examples(check, count.examples[0])
     reason = " ".join(filter(None, said))
     return facts | {"outcome": "fail" if breached else "pass", "reason": reason}
 
 
 def _examples(check: Check, rows: DataTable) -> Table:
-    """The failing rows, with the table's first column, which is usually its key."""
     shown = list(rows.frame.columns)
     cells = [[_cell(value) for value in rows.frame[name].tolist()] for name in shown]
     styles = [

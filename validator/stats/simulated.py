@@ -26,6 +26,19 @@ def reach(size: int, level: float) -> int:
     return math.ceil(_Z * math.sqrt(size * level * (1 - level)))
 
 
+def ordered_above(values: Floats, level: float) -> Floats:
+    """A copy that is sorted only at its median, and from just below this quantile up."""
+    size = len(values)
+    middle = rank_at(size, 0.5) - 1
+    start = rank_at(size, level) - reach(size, level) - 1
+    if start <= middle + 1:
+        return np.sort(values)
+    ordered = np.partition(values, middle)
+    ordered[middle + 1 :].partition(start - middle - 1)
+    ordered[start:].sort()
+    return ordered
+
+
 @dataclass(frozen=True)
 class Capital:
     scenarios: int
@@ -65,8 +78,10 @@ def as_bits(marks: Mask) -> np.ndarray:
 
 def joint_counts(bits: Sequence[np.ndarray]) -> Floats:
     """How many scenarios each pair of risks has marked together."""
-    rows = np.array(bits)
-    return np.array([np.bitwise_count(rows & row).sum(axis=1) for row in rows], float)
+    rows, counts = np.array(bits), np.zeros((len(bits), len(bits)))
+    for i, row in enumerate(rows):
+        counts[i, i:] = counts[i:, i] = np.bitwise_count(rows[i:] & row).sum(axis=1)
+    return counts
 
 
 def both_above(shares: Floats, correlations: Floats) -> Floats:

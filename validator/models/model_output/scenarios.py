@@ -119,12 +119,12 @@ class Scenarios:
 
 def _of_risk(confidence: float, losses: Floats) -> tuple[Capital, bool, Marks | None]:
     """Its capital, whether it varies, and the scenarios in its upper half and in its tail."""
-    ordered = np.sort(losses)
+    ordered = simulated.ordered_above(losses, min(confidence, TAIL))
     middle, tail = (ordered[rank_at(len(losses), level) - 1] for level in (0.5, TAIL))
     marks = simulated.as_bits(losses > middle), simulated.as_bits(losses > tail)
     return (
         capital_of(ordered, confidence),
-        ordered[0] < ordered[-1],
+        ordered.min() < ordered[-1],
         marks if tail < ordered[-1] else None,
     )
 

@@ -1,0 +1,1 @@
+"""Evidence that the product finds faults, and reproduces published values."""
