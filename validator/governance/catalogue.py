@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cache
+from pathlib import Path
 
-from validator.base.documents import parse_yaml, shipped_rules
+from validator.base.documents import parse_yaml
+from validator.base.errors import StudyError
 from validator.base.evidence import Criterion, Severity
+from validator.base.files import shipped
 from validator.base.settings import Settings
 from validator.base.validation import validate_document
-from validator.models.kind import Kind
+from validator.models.kind import CustomTest, Kind
 
 
 class FindingText(Settings):
@@ -55,8 +59,18 @@ class Catalogue(Settings):
 
 
 @cache
-def catalogue_of(kind: Kind) -> Catalogue:
-    common = validate_document(Catalogue, shipped_rules("tests", "common.yaml"))
-    text = kind.catalogue.read_text(encoding="utf-8")
-    own = validate_document(Catalogue, parse_yaml(text, kind.catalogue.name))
-    return Catalogue(figures=own.figures, tests=own.tests | common.tests)
+def _read(path: Path) -> Catalogue:
+    return validate_document(Catalogue, parse_yaml(path.read_text(encoding="utf-8"), path.name))
+
+
+def catalogue_of(kind: Kind, custom: Mapping[str, CustomTest]) -> Catalogue:
+    own, common = _read(kind.catalogue), _read(shipped("rules", "tests", "common.yaml"))
+    for name, test in custom.items():
+        if name in own.tests | common.tests or name not in _read(test.catalogue).tests:
+            raise StudyError(
+                f"The custom test '{name}' needs a name of its own, and an entry under that name.",
+                "Mend its package.",
+                file=test.catalogue.name,
+            )
+    further = {name: _read(test.catalogue).tests[name] for name, test in custom.items()}
+    return Catalogue(figures=own.figures, tests=own.tests | further | common.tests)

@@ -13,11 +13,20 @@ from pydantic import Field
 
 from validator.base.errors import FitError, Key, NotApplicable
 from validator.base.evidence import Diagnosis, Effect, TestResult
-from validator.base.exhibits import Chapter, Chart, Headline, Table
+from validator.base.exhibits import (
+    Chapter,
+    Chart,
+    Headline,
+    Table,
+    columns,
+    paragraph,
+    show_chart,
+    show_table,
+)
 from validator.base.files import StudyFolder
 from validator.base.parallel import Workers
 from validator.base.results import ModelResult
-from validator.base.settings import Confidence, Settings
+from validator.base.settings import Confidence, Names, Settings
 from validator.quality.rules import Rule
 
 if TYPE_CHECKING:
@@ -25,6 +34,32 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from validator.data.table import DataTable
+
+
+# What another package needs for a kind or a test.
+__all__ = [
+    "Assessment",
+    "Chapter",
+    "Chart",
+    "Context",
+    "CustomTest",
+    "Effect",
+    "FitError",
+    "Headline",
+    "Kind",
+    "ModelSettings",
+    "NotApplicable",
+    "Rule",
+    "Table",
+    "TestResult",
+    "attempt",
+    "column_rules",
+    "columns",
+    "paragraph",
+    "show_chart",
+    "show_table",
+    "verdict",
+]
 
 
 class ModelSettings(Settings):
@@ -37,6 +72,7 @@ class ModelSettings(Settings):
     # A Markdown file with the validator's own remarks on this model.
     commentary: str | None = None
     confidence: Confidence = 0.995
+    custom_tests: Names = []
     reported: dict[str, Any] = {}
     replication_tolerance: float | None = Field(default=None, ge=0)
 
@@ -142,6 +178,17 @@ class Kind:
     catalogue: Path
     # The folder that `validator init` copies.
     starter: Path | None = None
+
+
+@dataclass(frozen=True)
+class CustomTest:
+    """A further test for a kind. The name of its entry point is its id, and its key in
+    `catalogue`.
+    """
+
+    kind: str
+    run: Callable[[Any, Context, Assessment], TestResult]
+    catalogue: Path
 
 
 def attempt(test: Callable[[], TestResult]) -> TestResult:

@@ -20,7 +20,7 @@ from pydantic import (
 from validator.base.documents import Document, parse_yaml
 from validator.base.errors import StudyError, at_key, suggest
 from validator.base.files import StudyFolder
-from validator.base.results import COLOUR
+from validator.base.results import COLOUR, Branding
 from validator.base.settings import Date, Settings, as_list, invalid, shorthand
 from validator.base.text import listing
 from validator.base.validation import explain, validate
@@ -29,7 +29,7 @@ from validator.capital.orsa_settings import OrsaSettings
 from validator.capital.settings import CapitalSettings
 from validator.data.settings import Join, SelectStep, SourceSettings, checked_expression
 from validator.models.kind import ModelSettings
-from validator.models.registry import find_kind, kind_names
+from validator.models.registry import chosen_tests, find_kind, kind_names
 from validator.quality.settings import RuleSource
 
 _RESERVED = ("capital", "orsa", "checks", "judgements")
@@ -56,8 +56,8 @@ class DataSettings(SourceSettings):
 
 
 class Colours(Settings):
-    primary: str = "#16324f"
-    accent: str = "#c2571a"
+    primary: str = Branding.model_fields["primary_colour"].default
+    accent: str = Branding.model_fields["accent_colour"].default
 
     @field_validator("primary", "accent", mode="before")
     @classmethod
@@ -204,7 +204,10 @@ def _model_settings(name: str, given: Any) -> Any:
         )
     with at_key((*key, "kind")):
         kind = find_kind(str(given["kind"]))
-    return validate(kind.settings, given, key)
+    settings = validate(kind.settings, given, key)
+    with at_key((*key, "custom_tests")):
+        chosen_tests(settings)
+    return settings
 
 
 def folder_of(study: Study) -> StudyFolder:
