@@ -182,7 +182,8 @@ def test_no_member_of_an_archive_escapes(tmp_path, name):
         validator.verify(tmp_path / "a.zip")
 
 
-def test_a_stored_and_signed_run_of_format_1_still_opens(tmp_path):
+def test_a_stored_and_signed_run_of_format_1_still_opens(tmp_path, monkeypatch):
+    monkeypatch.setattr("validator.pipeline.conclude.VERSION", "a later one")
     shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "kept")
     out = tmp_path / "kept" / "report"
     stored = json.loads((out / "results.json").read_bytes())

@@ -102,7 +102,7 @@ def test_faults_in_a_policy(text, said):
 @pytest.mark.parametrize("kind", kind_names())
 def test_every_test_is_evidence_for_a_provision(kind):
     cited = {a for spec in articles()["provisions"].values() for a in spec.get("cites", [])}
-    tests = catalogue_of(find_kind(kind)).tests
+    tests = catalogue_of(find_kind(kind), {}).tests
     assert [name for name, entry in tests.items() if not cited & set(entry.articles)] == []
 
 

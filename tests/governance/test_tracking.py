@@ -152,7 +152,7 @@ def test_changes_are_listed_and_classified(year, tmp_path):
     changed = {tuple(row[:2]) for row in minor.tables["inputs"].rows}
     assert changed >= {
         ("Data", "s"),
-        ("Settings", "m.standard_formula.scr"),
+        ("Settings", "m.standard_formula"),
         ("Policy", "materiality"),
     }
     assert minor.tables["figures"].rows[0][-1] == pytest.approx(0.04)

@@ -83,7 +83,7 @@ def test_the_standard_formula_level_inverts_the_quantile():
 
 def test_the_bootstrap_is_as_wide_as_theory_and_the_same_on_two_cores(monkeypatch):
     one = run(**TRUE, bootstrap=400).models["m"]
-    monkeypatch.setattr(parallel, "_WORTH_PROCESSES_S", 0)
+    monkeypatch.setattr(parallel, "_PATIENCE_S", 0)
     assert run(jobs=2, **TRUE, bootstrap=400).models["m"] == one
     interval = one.figures["shape_interval"]
     width = 3.92 * one.figures["standard_errors"]["shape"]["intercept"]

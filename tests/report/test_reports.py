@@ -25,7 +25,7 @@ def html(example):
 
 @pytest.fixture(scope="module")
 def pdf(example, html):
-    return pypdf.PdfReader(io.BytesIO(as_pdf(html, example.valuation_date)))
+    return pypdf.PdfReader(io.BytesIO(as_pdf(html, example.valuation_date, b"{}")))
 
 
 def words(page):

@@ -23,8 +23,8 @@ class Effect(Record):
     relative: Number = None
     # Where `relative` measures something else, the relative change in the model's own result.
     on_output: Number = None
-    # Whether the fault overstates the risk.
-    prudent: bool = False
+    # Why the fault cannot understate capital, if that is so. Its finding is then low.
+    harmless: str = ""
 
 
 class Diagnosis(Record):

@@ -25,13 +25,24 @@ class Table(Record):
     emphasis: list[int] = []
 
     def formatted(self, most: int | None = None) -> list[list[str]]:
-        return [
+        def shown(value: Any, style: str) -> str:
+            small = style == "money" and isinstance(value, float) and abs(value) < 1000
+            return formatted(value, "integer" if small and large else style)
+
+        # Beside large sums, a small one has no decimals either.
+        cells = [
             [
-                formatted(value, self.row_styles[i] if column.style == "row" else column.style)
-                for value, column in zip(row, self.columns, strict=True)
+                (v, self.row_styles[i] if c.style == "row" else c.style)
+                for v, c in zip(row, self.columns, strict=True)
             ]
             for i, row in enumerate(self.rows[:most])
         ]
+        large = any(
+            s == "money" and isinstance(v, int | float) and abs(v) >= 1e5
+            for row in cells
+            for v, s in row
+        )
+        return [[shown(*cell) for cell in row] for row in cells]
 
 
 def columns(*specs: str | tuple[str, str]) -> list[Column]:

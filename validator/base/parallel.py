@@ -49,11 +49,13 @@ class _Helper:
             future: Future[Result] = self._pool.submit(function, *arguments)
             return future
 
-    def stop(self, for_good: bool) -> None:
+    def stop(self, for_good: bool) -> bool:
+        """Whether it was running."""
         with self._guard:
-            if self._pool:
+            if running := bool(self._pool):
                 self._pool.shutdown(wait=True, kill_workers=True)
             self._pool, self._closed = None, for_good
+            return running
 
 
 @dataclass(frozen=True)
@@ -86,9 +88,11 @@ class Workers:
     def local(self) -> Workers:
         return replace(self, cluster=None)
 
-    def release_memory(self) -> None:
-        for helper in self.helpers:
-            helper.stop(for_good=False)
+    def renew(self, modules: Sequence[str]) -> None:
+        """Give back the helpers' memory, and start fresh ones on these imports."""
+        for helper in [helper for helper in self.helpers if helper.stop(for_good=False)]:
+            for module in modules:
+                helper.submit(_import, module)
 
     def aside(self, function: Callable[[Task], Result], task: Task) -> Callable[[], Result]:
         """Start on a task beside this process if there is a core for it. Returns the wait."""

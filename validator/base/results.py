@@ -260,8 +260,8 @@ class NarrativeSection(Record):
 
 
 class Branding(Record):
-    primary_colour: str = Field(pattern=COLOUR)
-    accent_colour: str = Field(pattern=COLOUR)
+    primary_colour: str = Field(default="#16324f", pattern=COLOUR)
+    accent_colour: str = Field(default="#c2571a", pattern=COLOUR)
     # A data: address, so that the results hold everything that a report needs.
     logo: str | None = Field(default=None, pattern="^data:image/")
     template: str | None = None

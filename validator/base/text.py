@@ -146,7 +146,7 @@ def clipped(text: str, length: int = 60) -> str:
 def odds(chance: float) -> str:
     if chance < 1e-6:
         return "less than 1 in a million" if chance else "zero"
-    return f"1 in {exact(float(f'{1 / chance:.2g}'))}"
+    return f"1 in {float(f'{1 / chance:.2g}'):,.7g}"
 
 
 def return_period(confidence: float) -> str:

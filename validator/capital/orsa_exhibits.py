@@ -138,7 +138,8 @@ def _effects(orsa: Orsa, currency: str) -> Table:
 
 def size_words(name: str, size: Any) -> str:
     if name in ("rates", "spreads", "inflation", "pandemic"):
-        return f"{'+' if size > 0 else text.MINUS}{text.exact(abs(round(100 * size, 3)))} points"
+        points = abs(round(100 * size, 3))
+        return f"{'+' if size > 0 else text.MINUS}{text.exact(points)} point{'s' * (points != 1)}"
     if name in ("equity", "property"):
         return f"{text.MINUS if size > 0 else '+'}{text.percent(abs(size), 0)}"
     if name.startswith("mass"):
@@ -185,7 +186,7 @@ def _actions(orsa: Orsa) -> Table:
             action.dividend_cut
         ) + [f"sell {text.level(action.sell_equity)} of the equities"] * bool(action.sell_equity)
         does += [
-            f"raise {text.money(amount)} of {text.words(tier)}"
+            f"raise {text.money(amount)} of {text.words(tier).replace('tier', 'tier ')}"
             for tier, amount in action.capital
             if amount
         ]
@@ -206,7 +207,7 @@ def _actions(orsa: Orsa) -> Table:
     return Table(
         title="Management actions",
         columns=columns(
-            "Action", "What", ("Below", RATIO), ("Delay, years", "integer"), "Taken in"
+            "Action", "What", ("Trigger", RATIO), ("Delay, years", "integer"), "Taken in"
         ),
         rows=rows,
     )
@@ -252,7 +253,8 @@ def _combination(orsa: Orsa) -> Table:
         else [],
         emphasis=[len(rows)],
         note="The shocks are taken as jointly normal, with illustrative 1-in-200 sizes and "
-        "correlations. The chances rank the limits; they are no forecast.",
+        "correlations. Lapses move only in the more harmful direction. The chances rank the "
+        "limits; they are no forecast.",
     )
 
 
@@ -319,7 +321,6 @@ def _ratios(orsa: Orsa, title: str, paths: dict[str, Path]) -> Panel:
         series.append(
             Series(mark="levels", label="Appetite", y=[orsa.settings.appetite], tone="accent")
         )
-    series.append(Series(mark="levels", label="100%", y=[1], tone="primary"))
     everything = [
         orsa.projection.base,
         *(p for o in orsa.outcomes.values() for p in (o.path, o.managed) if title),
@@ -328,11 +329,22 @@ def _ratios(orsa: Orsa, title: str, paths: dict[str, Path]) -> Panel:
         1,
         orsa.settings.appetite or 1,
     ]
+    floor, last = min(values) - 0.15, orsa.settings.plan.years
+    series.append(
+        Series(
+            mark="band",
+            label="SCR not covered",
+            x=[0, last],
+            low=[floor] * 2,
+            high=[1, 1],
+            tone="accent",
+        )
+    )
     x = Axis(categories=[orsa.year(i) for i in range(orsa.settings.plan.years + 1)])
     return Panel(
         title=title,
         x=x,
-        y=Axis(label="SCR ratio", style="percent", limits=(min(values) - 0.15, max(values) + 0.15)),
+        y=Axis(label="SCR ratio", style="percent", limits=(floor, max(values) + 0.15)),
         series=series,
     )
 

@@ -14,6 +14,8 @@ from validator.capital.orsa_settings import scenario_rules
 from validator.capital.projection import Projection
 
 _MARKET = ("equity", "property", "rates", "spreads")
+# They cannot rise and fall at once.
+_LAPSES = ("mass_lapse", "mass_non_lapse")
 _ONE_IN_200 = float(special.ndtri(0.995))
 
 
@@ -80,6 +82,9 @@ class Reverse:
         size.
         """
         names, room = list(self.shocks), self.surplus(limit)
+        if set(_LAPSES) <= set(names):
+            left_by = {n: self.surplus(limit, **{n: self.shocks[n]["one_in_200"]}) for n in _LAPSES}
+            names.remove(max(_LAPSES, key=left_by.__getitem__))
         if not names or room <= 0:
             return None
         given, market = scenario_rules()["correlations"], np.isin(names, _MARKET) * 1
@@ -108,6 +113,7 @@ class Reverse:
         if abs(left(found.x)) > 1e-6:
             return None
         return Combination(
-            dict(zip(names, (found.x * unit).tolist(), strict=True)),
+            dict.fromkeys(self.shocks, 0.0)
+            | dict(zip(names, (found.x * unit).tolist(), strict=True)),
             float(special.ndtr(-np.sqrt(found.fun))),
         )

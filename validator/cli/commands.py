@@ -149,6 +149,34 @@ def report(
     terminal.show_files(published)
 
 
+@app.command()
+def selftest(
+    out: Out = Path("qualification"),
+    seeds: Annotated[int, typer.Option(min=1, metavar="N", help="Runs of each fault.")] = 1,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    quiet: Quiet = False,
+) -> None:
+    """Test this installation on published values and planted faults, and write a record."""
+    from validator.base.parallel import Workers
+    from validator.cli.terminal import Terminal
+    from validator.output.publish import check_destination
+
+    terminal = Terminal(quiet)
+    check_destination(out)
+    with terminal.working() as progress, Workers.start(jobs, progress, scheduler) as workers:
+        from validator.selftest.qualification import qualify, write_record
+
+        record = qualify(seeds, workers)
+        published = write_record(record, out)
+    terminal.show_verdict(
+        record.passed, f"The self-test {'passed' if record.passed else 'failed'}. {record.summary}"
+    )
+    terminal.show_files(published)
+    if not record.passed:
+        raise typer.Exit(INCOMPLETE)
+
+
 app.add_typer(cycle.app)
 
 

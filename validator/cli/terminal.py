@@ -103,6 +103,9 @@ class Terminal:
         ):
             self._say(f"  {label}: {', '.join(ids) or 'none'}")
 
+    def show_verdict(self, good: bool, words: str) -> None:
+        (self._say if good else self._warn)(words)
+
     def show_verification(self, found: Verification) -> None:
         for note in found.notes:
             self._say(note)

@@ -41,7 +41,12 @@ def compare(old: Results, new: Results) -> Change:
         "outcomes": _table(
             "Tests and rules whose outcome changed", ["Of", "Test", *heads], _outcomes(old, new)
         ),
-        "inputs": _table("What was changed", ["Area", "Item", *heads], _inputs(old, new)),
+        "inputs": _table(
+            "What was changed",
+            ["Area", "Item", *heads],
+            _inputs(old, new),
+            "In brackets is the start of a table's hash.",
+        ),
         "all_figures": Table(
             title="Every figure that moved",
             columns=columns(
@@ -68,8 +73,8 @@ def compare(old: Results, new: Results) -> Change:
     )
 
 
-def _table(title: str, labels: list[str], rows: Iterator[Row]) -> Table:
-    return Table(title=title, columns=columns(*labels), rows=list(rows))
+def _table(title: str, labels: list[str], rows: Iterator[Row], note: str = "") -> Table:
+    return Table(title=title, columns=columns(*labels), rows=list(rows), note=note)
 
 
 def _relative(before: Any, after: Any) -> float | None:
@@ -156,45 +161,57 @@ def _differing(before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[
             yield [name, before.get(name), after.get(name)]
 
 
-def _settings(area: str, before: Mapping[str, Any], after: Mapping[str, Any]) -> Iterator[Row]:
-    def flat(tree: Mapping[str, Any]) -> dict[str, Any]:
-        found = leaves(tree, whole_lists=True)
-        return {name: v for name, v in found if name.rpartition(".")[2] not in _LABELS}
+def _settings(area: str, before: Any, after: Any, path: str = "") -> Iterator[Row]:
+    """A part that only one side has is listed once, not key by key."""
+    if before and after and isinstance(before, dict) and isinstance(after, dict):
+        for key in before | after:
+            if key not in _LABELS:
+                yield from _settings(
+                    area, before.get(key), after.get(key), f"{path}.{key}".lstrip(".")
+                )
+    elif before != after and (_shown(before), _shown(after)) != (text.BLANK, text.BLANK):
+        yield [area, path, _shown(before), _shown(after)]
 
-    def shown(value: Any) -> str:
-        values = value if isinstance(value, list) else [value]
-        return ", ".join(text.formatted(one, "exact") for one in values) or text.BLANK
 
-    for name, *pair in _differing(flat(before), flat(after)):
-        yield [area, name, *map(shown, pair)]
+def _shown(value: Any) -> str:
+    given = [(name, v) for name, v in leaves(value) if v not in (None, "")]
+    said = [
+        f"{name.lstrip('0123456789.')} {text.formatted(v, 'exact')}".strip()
+        for name, v in given
+        if not name.endswith("reason")
+    ]
+    return text.listing(said, 3 if isinstance(value, dict) else None) or text.BLANK
 
 
 def _inputs(old: Results, new: Results) -> Iterator[Row]:
     def extract(run: Results, name: str) -> str | None:
         table = run.data.get(name)
-        return f"{text.count(table.rows, 'row')}, hash {table.sha256[:8]}" if table else None
+        return f"{text.count(table.rows, 'row')} ({table.sha256[:6]})" if table else None
 
     for name in old.data | new.data:
         if (before := extract(old, name)) != (after := extract(new, name)):
             yield ["Data", name, before, after]
         if before and after:
-            yield from _settings("Data", *({name: run.data[name].settings} for run in (old, new)))
+            yield from _settings(
+                "Data",
+                {"source": old.data[name].source} | old.data[name].settings,
+                {"source": new.data[name].source} | new.data[name].settings,
+                name,
+            )
     for id in old.parts | new.parts:
         sides = [run.parts.get(id) for run in (old, new)]
         if sides[0] and sides[1] and sides[0].kind == sides[1].kind:
-            yield from _settings("Settings", {id: sides[0].settings}, {id: sides[1].settings})
+            yield from _settings("Settings", sides[0].settings, sides[1].settings, id)
         else:
             yield ["Settings", id, *(side and f"A model of the kind {side.kind}" for side in sides)]
     heads = [{"undertaking": run.undertaking.model_dump(), "seed": run.seed} for run in (old, new)]
-    yield from _settings("Settings", *heads)
+    yield from _settings("Settings", heads[0], heads[1])
     shared = old.policy["tests"].keys() & new.policy["tests"].keys()
-    yield from _settings(
-        "Policy",
-        *(
-            run.policy | {"tests": {kind: run.policy["tests"][kind] for kind in sorted(shared)}}
-            for run in (old, new)
-        ),
-    )
+    policies = [
+        run.policy | {"tests": {kind: run.policy["tests"][kind] for kind in sorted(shared)}}
+        for run in (old, new)
+    ]
+    yield from _settings("Policy", policies[0], policies[1])
     texts = [{s.title: s.markdown for s in run.narrative.values()} for run in (old, new)]
     for title, before, after in _differing(*texts):
         yield [

@@ -88,8 +88,8 @@ def _severity(
             f"Among {family} tests one such rejection may be chance: after Holm's correction, "
             f"{text.p_clause(adjusted)}."
         )
-    if test.effect and test.effect.prudent:
-        return "low", "The error is on the prudent side."
+    if test.effect and test.effect.harmless:
+        return "low", test.effect.harmless
     size = test.effect.relative if test.effect else None
     if size is not None and abs(size) < policy.materiality:
         return "low", f"The effect is below the materiality of {text.level(policy.materiality)}."

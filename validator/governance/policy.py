@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import Field
@@ -14,8 +15,8 @@ from validator.base.settings import Names, Settings, Share
 from validator.base.validation import validate
 from validator.capital.kinds import PARTS
 from validator.governance.catalogue import Catalogue, catalogue_of
-from validator.models.kind import Kind
-from validator.models.registry import find_kind
+from validator.models.kind import CustomTest, Kind, ModelSettings
+from validator.models.registry import chosen_tests, custom_tests, find_kind
 
 
 class Grade(Settings):
@@ -54,24 +55,26 @@ class Policy(Settings):
     sign_off: dict[Literal["validation", "orsa"], Annotated[Names, Field(min_length=1)]]
     tests: dict[str, dict[str, Grade]]
 
-    def catalogue(self, kind: Kind) -> Catalogue:
+    def of_model(self, settings: ModelSettings) -> Catalogue:
+        return self.catalogue(find_kind(settings.kind), chosen_tests(settings))
+
+    def catalogue(self, kind: Kind, custom: Mapping[str, CustomTest] | None = None) -> Catalogue:
         """A kind's tests as this policy grades them."""
-        shipped, grades = catalogue_of(kind), self.tests.get(kind.name, {})
+        shipped, grades = catalogue_of(kind, custom or {}), self.tests.get(kind.name, {})
         tests = {
             name: entry.model_copy(update=grades.get(name, Grade()).model_dump(exclude_none=True))
             for name, entry in shipped.tests.items()
         }
         return shipped.model_copy(update={"tests": tests})
 
-    def in_force(self, kinds: list[Kind]) -> dict[str, Any]:
+    def in_force(self, catalogues: list[tuple[str, Catalogue]]) -> dict[str, Any]:
         """The policy as the results keep it, with every test of these kinds spelt out."""
-        tests = {
-            kind.name: {
-                name: entry.model_dump(include={"severity", "limit"}, exclude_none=True)
-                for name, entry in self.catalogue(kind).tests.items()
-            }
-            for kind in kinds
-        }
+        tests: dict[str, dict[str, Any]] = {kind: {} for kind, _ in catalogues}
+        for kind, catalogue in catalogues:
+            for name, entry in catalogue.tests.items():
+                tests[kind][name] = entry.model_dump(
+                    include={"severity", "limit"}, exclude_none=True
+                )
         return self.model_dump() | {"tests": tests}
 
 
@@ -97,7 +100,7 @@ def _merged(default: Any, override: Any) -> Any:
 
 def _check_grades(kind: str, grades: dict[str, Grade]) -> None:
     with at_key(("tests", kind)):
-        known = catalogue_of(PARTS.get(kind) or find_kind(kind)).tests
+        known = catalogue_of(PARTS.get(kind) or find_kind(kind), custom_tests(kind)).tests
     for name, grade in grades.items():
         key = ("tests", kind, name)
         if name not in known:

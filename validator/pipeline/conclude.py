@@ -23,15 +23,20 @@ from validator.governance.coverage import coverage
 from validator.governance.findings import data_findings, model_findings
 from validator.governance.opinion import propose
 from validator.governance.tracking import track
-from validator.models.registry import find_kind
+from validator.models.registry import packages_behind
 from validator.pipeline.capital import with_effect_on_scr
 from validator.study.companions import Companions
 from validator.study.schema import Study, file_of
 
 _LIBRARIES = (
     *("numpy", "scipy", "pandas", "pyarrow", "statsmodels", "pandera", "great-expectations"),
-    *("python-calamine", "matplotlib", "jinja2", "weasyprint"),
+    *("python-calamine", "duckdb", "matplotlib", "jinja2", "weasyprint"),
 )
+
+
+def software() -> dict[str, str]:
+    ours = {"solvency-validator": VERSION, "python": platform.python_version()}
+    return ours | {name: metadata.version(name) for name in _LIBRARIES}
 
 
 def conclude(
@@ -46,16 +51,14 @@ def conclude(
     policy = companions.policy
     validated = models | ({"capital": capital} if capital else {})
     parts = validated | ({"orsa": orsa} if orsa else {})
-    kinds = {name: PARTS.get(part.kind) or find_kind(part.kind) for name, part in parts.items()}
-    names = (
-        {name: f"“{scenario.title}”" for name, scenario in orsa.scenarios.items()} if orsa else {}
-    )
+    catalogues = {name: policy.of_model(settings) for name, settings in study.models.items()}
+    catalogues |= {name: policy.catalogue(PARTS[name]) for name in parts if name in PARTS}
+    if orsa:
+        names = {name: f"“{scenario.title}”" for name, scenario in orsa.scenarios.items()}
+        catalogues["orsa"] = catalogues["orsa"].model_copy(update={"names": names})
     findings: dict[str, Finding] = {}
     for name, part in parts.items():
-        catalogue = policy.catalogue(kinds[name]).model_copy(
-            update={"names": names if part is orsa else {}}
-        )
-        findings.update(model_findings(name, part, catalogue, policy))
+        findings.update(model_findings(name, part, catalogues[name], policy))
     if capital and capital.status == "assessed":
         findings = {
             id: with_effect_on_scr(finding, study, models) for id, finding in findings.items()
@@ -101,11 +104,10 @@ def conclude(
             checks=written["checks"].values(),
         ),
         narrative=companions.narrative,
-        policy=policy.in_force(list(kinds.values())),
+        policy=policy.in_force([(part.kind, catalogues[name]) for name, part in parts.items()]),
         branding=companions.branding,
         files=dict(files),
-        software={"solvency-validator": VERSION, "python": platform.python_version()}
-        | {name: metadata.version(name) for name in _LIBRARIES},
+        software=software() | packages_behind(study.models.values()),
     )
     previous = companions.previous
     return (

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from validator.base.errors import StudyError
@@ -67,7 +67,8 @@ def check(
             return {name: table.result() for name, table in tables.items()}
 
 
-def assess(study: Study, workers: Workers) -> Results:
+def assess(study: Study, workers: Workers, needed_next: Sequence[str] = ()) -> Results:
+    """`needed_next` are modules that the helpers can import while the capital is worked out."""
     with _blaming(study):
         folder = folder_of(study)
         companions = Companions.of(study, folder)
@@ -75,7 +76,7 @@ def assess(study: Study, workers: Workers) -> Results:
             models = assess_models(study, folder, tables, companions.policy, workers)
             workers.progress("Finishing the data rules", None)
             data = {name: table.result() for name, table in tables.items()}
-        workers.release_memory()
+        workers.renew(needed_next)
         capital = assess_capital(study, models, companions.policy)
         orsa = assess_orsa(study, models, capital, companions.policy, workers.progress)
         return conclude(study, companions, data, models, capital, orsa, folder.digests)
@@ -93,7 +94,9 @@ def run_into(
         raise located(
             study, StudyError(problem, "Choose another output folder.", key=("previous",))
         )
-    results = assess(study, workers)
+    results = assess(
+        study, workers, ["validator.report.document"] if wanted & {"pdf", "html"} else []
+    )
     return results, publish(results, out, wanted, workers, file_of(study))
 
 

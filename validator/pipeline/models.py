@@ -5,6 +5,7 @@ from __future__ import annotations
 import pkgutil
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -21,8 +22,8 @@ from validator.governance.catalogue import Catalogue
 from validator.governance.outcomes import judge
 from validator.governance.policy import Policy
 from validator.governance.replication import replicate
-from validator.models.kind import Assessment, Context, ModelSettings
-from validator.models.registry import find_kind
+from validator.models.kind import Assessment, Context, ModelSettings, attempt
+from validator.models.registry import chosen_tests, find_kind
 from validator.pipeline.tables import Checked, in_order
 from validator.study.schema import Study
 
@@ -54,7 +55,7 @@ def assess_models(
         jobs, found = [], {}
         for name in wave:
             settings = study.models[name]
-            catalogue = policy.catalogue(find_kind(settings.kind))
+            catalogue = policy.of_model(settings)
             if blocked := _blocked(name, settings, tables) or waiting_on(needs[name], results):
                 found[name] = blocked
                 continue
@@ -145,11 +146,18 @@ def _work(job: _Job) -> tuple[dict[str, Any], dict[str, str]]:
     """With the hashes of any further files that the model read."""
     settings, context, policy = job.settings, job.context, job.policy
     kind = find_kind(settings.kind)
-    catalogue, assess = policy.catalogue(kind), pkgutil.resolve_name(kind.assess)
+    catalogue, assess = policy.of_model(settings), pkgutil.resolve_name(kind.assess)
     try:
         # Threads in BLAS would change the last digits with the number of cores.
         with threadpool_limits(1), below(("models", context.name)):
-            outcome = assessed(assess(settings, context), settings, catalogue, policy)
+            found: Assessment = assess(settings, context)
+            further = {
+                name: attempt(partial(test.run, settings, context, found))
+                for name, test in chosen_tests(settings).items()
+            }
+            outcome = assessed(
+                replace(found, tests=found.tests | further), settings, catalogue, policy
+            )
     except (FitError, np.linalg.LinAlgError, FloatingPointError) as error:
         outcome = unfitted(error, catalogue, policy)
     return outcome, context.folder.digests

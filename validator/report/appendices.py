@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from validator.base import text
 from validator.base.evidence import TestResult
@@ -19,7 +19,7 @@ _OPINIONS = {
 def write_appendices(document: Document, results: Results) -> None:
     guidelines = "IM is EIOPA's guidelines on internal models (EIOPA-BoS-14/180)."
     write_coverage(
-        document.section("appendices", "Coverage of the law", "new-page"),
+        document.section("appendices", "Coverage of the law"),
         results.coverage,
         guidelines,
     )
@@ -113,32 +113,30 @@ def _policy(section: Section, results: Results) -> None:
 
 
 def _definitions(section: Section, results: Results) -> None:
-    for model in results.validated.values():
-        if model.status == "assessed":
-            grades = results.policy["tests"].get(model.kind, {})
-            rows: list[list[Cell | str]] = [
-                [
-                    Cell(test.title, detail=_settings(test)),
-                    Cell(test.purpose, detail=_hypotheses(test)),
-                    "low"
-                    if test.decided_by
-                    else grades.get(id.partition(".")[0], {}).get("severity", ""),
-                    ", ".join(article.replace(" ", "\u00a0") for article in test.articles),
-                ]
-                for id, test in _one_of_each(model.tests.items())
+    """Each test once, however many models or terms it is run on."""
+    models = [model for model in results.validated.values() if model.status == "assessed"]
+    for kind in dict.fromkeys(model.kind for model in models):
+        alike, grades = [m for m in models if m.kind == kind], results.policy["tests"].get(kind, {})
+        first: dict[str, tuple[str, TestResult]] = {}
+        for id, test in (pair for model in alike for pair in model.tests.items()):
+            family, _, term = id.partition(".")
+            if family != "replication" or test.outcome != "not_applicable":
+                first.setdefault(family, (term, test))
+        rows: list[list[Cell | str]] = [
+            [
+                Cell(
+                    test.title.replace(term, "…") if term else test.title,
+                    detail=_settings(test) if len(alike) == 1 and not term else "",
+                ),
+                Cell(test.purpose, detail=_hypotheses(test)),
+                "low" if test.decided_by else grades.get(family, {}).get("severity", ""),
+                ", ".join(article.replace(" ", "\u00a0") for article in test.articles),
             ]
-            header = ["Test", "Purpose", "If it fails", "Articles"]
-            section.grid(f"Tests of “{model.title}”", header, rows, css="definitions")
-
-
-def _one_of_each(tests: Iterable[tuple[str, TestResult]]) -> list[tuple[str, TestResult]]:
-    """A test that is repeated for each term is defined once."""
-    first: dict[str, tuple[str, TestResult]] = {}
-    for id, test in tests:
-        family, _, term = id.partition(".")
-        general = test.with_(title=test.title.replace(term, "each term")) if term else test
-        first.setdefault(family, (id, general))
-    return list(first.values())
+            for family, (term, test) in first.items()
+        ]
+        titles = text.listing((f"“{model.title}”" for model in alike), 3)
+        header = ["Test", "Purpose", "If it fails", "Articles"]
+        section.grid(f"Tests of {titles}", header, rows, css="definitions")
 
 
 def _settings(test: TestResult) -> str:

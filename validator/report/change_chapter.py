@@ -27,6 +27,6 @@ def write_change(section: Section, change: Change, results: Results) -> None:
     for name, noun in (("outcomes", "outcome"), ("inputs", "input")):
         if rows := tables[name].rows:
             section.paragraph(f"[table:{name}] lists {text.count(len(rows), f'changed {noun}')}.")
-            section.table(tables[name], name, grouped=True, css="changes")
+            section.table(tables[name], name, most=80, grouped=True, css="changes")
         else:
             section.paragraph(f"No {noun} changed.")

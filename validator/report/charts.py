@@ -41,7 +41,7 @@ _STYLE: Any = {
     "axes.edgecolor": _GREY, "axes.linewidth": 0.6, "axes.spines.top": False,
     "axes.spines.right": False, "axes.axisbelow": True, "grid.color": _GRID, "grid.linewidth": 0.6,
     "xtick.color": _GREY, "ytick.color": _GREY, "xtick.labelcolor": _INK, "ytick.labelcolor": _INK,
-    "xtick.major.size": 2.5, "ytick.major.size": 2.5, "legend.frameon": False,
+    "xtick.major.size": 2.5, "ytick.left": False, "legend.frameon": False,
     "legend.fontsize": 8.5, "lines.linewidth": 1.3,
 }  # fmt: skip
 
@@ -88,8 +88,22 @@ def _height(chart: Chart, across: int) -> float:
 
 def _inline(svg: str) -> str:
     svg = re.sub(r"<style.*?</style>", "", svg[svg.index("<svg") :], flags=re.DOTALL)
-    svg = re.sub(r'<g id="\w+_\d+"', "<g", svg)
+    svg = _without_bare_groups(re.sub(r'<g id="[\w.]+_\d+"', "<g", svg))
     return re.sub(r'(?<=[ "])(-?\d+\.\d\d)\d{3,}(?=[ "\n])(?![^<>]*</text>)', r"\1", svg)
+
+
+def _without_bare_groups(svg: str) -> str:
+    """They are half of all elements, and each costs time in the PDF."""
+    bare: list[bool] = []
+
+    def kept(tag: re.Match[str]) -> str:
+        if tag[0] == "</g>":
+            return "" if bare.pop() else tag[0]
+        if not tag[0].endswith("/>"):
+            bare.append(tag[0] == "<g>")
+        return "" if tag[0] in ("<g>", "<g/>") else tag[0]
+
+    return re.sub(r">\s*\n\s*<", "><", re.sub(r"</?g\b[^>]*>", kept, svg))
 
 
 def _draw(axes: Axes, panel: Panel, palette: dict[str, str], across: int) -> None:

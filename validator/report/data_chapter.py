@@ -33,20 +33,52 @@ def write_data_quality(section: Section, results: Results, findings: dict[str, N
         section.table(data_tables.scorecard(data), "scorecard")
     else:
         section.paragraph(read, "It names no rule, so nothing is known of the data's quality.")
+    plain = {name: table for name, table in data.items() if len(data) > 3 and _unremarkable(table)}
     for name, table in data.items():
-        section.heading(f"Table {name}")
-        _write_table(section, name, table, findings)
+        if name not in plain:
+            section.heading(f"Table {name}")
+            _write_table(section, name, table, findings)
+    if plain:
+        section.heading("Tables without remarks")
+        section.paragraph("No row of those in [table:plain] breaks a rule, and none is left out.")
+        section.grid(
+            "Tables without remarks",
+            ["Table", "Content, and how it was read", Cell("Rows", "number")],
+            [
+                [
+                    name,
+                    Cell(_about(t), detail=" ".join(data_tables.reading(t))),
+                    number_cell(t.rows, "integer"),
+                ]
+                for name, t in plain.items()
+            ],
+            name="plain",
+        )
     section.heading(results.narrative["data_limitations"].title)
     section.narrative(results.narrative["data_limitations"])
+
+
+def _unremarkable(table: DataResult) -> bool:
+    met = all(
+        r.outcome in ("pass", "not_applicable") and not r.failed_rows for r in table.rules.values()
+    )
+    return met and not (table.selection or table.joins or table.reading.skipped_rows)
+
+
+def _about(table: DataResult) -> str:
+    said = [
+        table.description,
+        "The data is simulated." if table.simulated else "",
+        f"Its owner is {table.owner}." if table.owner else "",
+    ]
+    return " ".join(filter(None, said))
 
 
 def _write_table(
     section: Section, name: str, table: DataResult, findings: dict[str, Numbered]
 ) -> None:
     section.paragraph(
-        table.description,
-        "The data is simulated." if table.simulated else "",
-        f"Its owner is {table.owner}." if table.owner else "",
+        _about(table),
         f"The source is {table.source}, with {text.count(table.rows, 'row')}.",
         *data_tables.reading(table),
     )

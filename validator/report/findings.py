@@ -17,6 +17,8 @@ class Numbered:
     finding: Finding
     # The model's title or the table's name.
     subject: str
+    # Since the previous run, where there is one.
+    is_new: bool
 
     @property
     def anchor(self) -> str:
@@ -33,7 +35,13 @@ class Numbered:
 
 def numbered(results: Results) -> dict[str, Numbered]:
     return {
-        id: Numbered(id, f"F{number}", finding, _subject(finding, results))
+        id: Numbered(
+            id,
+            f"F{number}",
+            finding,
+            _subject(finding, results),
+            results.change is not None and finding.status == "new",
+        )
         for number, (id, finding) in enumerate(results.findings.items(), 1)
     }
 
@@ -71,20 +79,25 @@ def write_findings(
         else "",
         *([] if orsa else results.notices),
     )
+    told: dict[tuple[str, str], str] = {}
     for entry in findings.values():
         finding = entry.finding
         parent = findings.get(finding.supports or "")
-        rows = [("Seen", finding.seen)]
+        first = told.setdefault((finding.why, finding.remedy), entry.label)
         if parent:
             rows = [("Seen", f"{finding.seen} This corroborates {parent.label}.")]
+        elif finding.why and first != entry.label:
+            said = [finding.seen, finding.effect, finding.severity_reason, f"Otherwise as {first}."]
+            rows = [("Seen", " ".join(filter(None, said)))]
         else:
-            rows += [
+            rows = [
+                ("Seen", finding.seen),
                 ("Why it matters", finding.why),
                 ("Effect", finding.effect),
                 ("Severity", finding.severity_reason),
                 ("What to do", finding.remedy),
             ]
-        rows += [("History", _history(finding, results)), ("Follow-up", _follow_up(finding))]
+        rows += [("History", _history(finding)), ("Follow-up", _follow_up(finding))]
         section.add("finding", entry=entry, rows=[row for row in rows if row[1]])
     closed: list[list[Cell | str]] = [
         [Cell(f.title, detail=f"{_subject(f, results)} · {id}"), badge(f.severity), f.history]
@@ -95,13 +108,11 @@ def write_findings(
         section.grid("Closed findings", ["Finding", "Was", "Why it is closed"], closed, css="pairs")
 
 
-def _history(finding: Finding, results: Results) -> str:
+def _history(finding: Finding) -> str:
     said = ["Raised by the validators, not by a test."] * (finding.origin == "person")
     if finding.status == "recurring" and finding.first_raised:
         age = f", {text.count(finding.age_months, 'month')} ago" * bool(finding.age_months)
         said.append(f"First raised at {text.long_date(finding.first_raised)}{age}.")
-    elif results.change:
-        said.append("New.")
     return " ".join([*said, finding.history]).strip()
 
 

@@ -67,24 +67,31 @@ def write_tests(
     counts = text.listing(f"{outcomes.count(o)} {v}" for o, v in verbs.items() if o in outcomes)
     policy = results.policy
     section.paragraph(
-        f"Of {text.count(len(tests), 'test')}, {counts} ([table:tests]).",
-        f"The significance level is {text.level(policy['significance'])}. Power is the chance that "
-        "a test would have detected the fault named in Appendix D. A test that does not reject is "
-        f"inconclusive where its power is below {text.level(policy['power_floor'])}."
+        "Every test passed ([table:tests])."
+        if set(outcomes) == {"pass"}
+        else f"Of {text.count(len(tests), 'test')}, {counts} ([table:tests]).",
+        f"The significance level is {text.level(policy['significance'])}. Power is the chance of "
+        "detecting the fault named in Appendix D; a pass needs "
+        f"{text.level(policy['power_floor'])}."
         if any(test.power is not None for test in tests.values())
         else "",
     )
-    numbers = [Cell(label, "number") for label in ("Statistic", "p-value", "Power")]
+    header = [Cell("Test"), *(Cell(n, "number") for n in ("Statistic", "p-value", "Power"))]
+    header += [Cell("Outcome", "outcome"), Cell("", "link")]
+    rows = [_test_row(id, test, findings.get(f"{owner}.{id}")) for id, test in tests.items()]
+    used = [
+        i for i in range(len(header)) if any(row[i].text not in ("", text.BLANK) for row in rows)
+    ]
     section.grid(
         "Test results",
-        ["Test", *numbers, "Outcome", ""],
-        [_test_row(id, test, findings.get(f"{owner}.{id}")) for id, test in tests.items()],
+        [header[i] for i in used],
+        [[row[i] for i in used] for row in rows],
         name="tests",
-        css="described",
+        css="tests",
     )
 
 
-def _test_row(id: str, test: TestResult, finding: Numbered | None) -> list[Cell | str]:
+def _test_row(id: str, test: TestResult, finding: Numbered | None) -> list[Cell]:
     p_value = Cell(text.BLANK, "number")
     if test.decisive_p_value is not None:
         shown = text.p_value(test.decisive_p_value, test.p_value_bound)
@@ -104,7 +111,7 @@ def _test_row(id: str, test: TestResult, finding: Numbered | None) -> list[Cell 
         p_value,
         number_cell(test.power, "chance"),
         badge(test.outcome),
-        finding.link if finding else "",
+        finding.link if finding else Cell(""),
     ]
 
 

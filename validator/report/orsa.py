@@ -37,12 +37,6 @@ def orsa_html(results: Results, orsa: OrsaResult, sign_offs: Sequence[SignOff] =
     }
     section = document.section("findings", "Findings", "new-page")
     write_findings(section, findings, results, orsa=True)
-    if results.models:
-        section.paragraph(
-            "The validation report has the findings on the models. Its proposed opinion is: "
-            f"{results.opinion.label.lower()}.",
-            results.opinion.reason,
-        )
     if capital:
         section = document.section("assessment", capital.title)
         section.blocks(
@@ -62,9 +56,7 @@ def orsa_html(results: Results, orsa: OrsaResult, sign_offs: Sequence[SignOff] =
         "OG is EIOPA's guidelines on the ORSA (EIOPA-BoS-14/259). † marks what is known only "
         "from a secondary source."
     )
-    write_coverage(
-        document.section("appendices", "Coverage of the law", "new-page"), orsa.coverage, guidelines
-    )
+    write_coverage(document.section("appendices", "Coverage of the law"), orsa.coverage, guidelines)
     if results.data:
         write_directory(document.section("appendices", "Data directory"), results)
     write_software(document.section("appendices", "Software and files", "unbroken"), results)

@@ -28,8 +28,8 @@ class PangoMissing(Exception):
         )
 
 
-def as_pdf(html: str, date: datetime.date, results: bytes) -> bytes:
-    """As PDF/A-3b, with results.json attached."""
+def as_pdf(html: str, date: datetime.date, results: bytes, name: str = "results.json") -> bytes:
+    """As PDF/A-3b, with its results attached."""
     try:
         # WeasyPrint prints its own advice before it raises.
         with contextlib.redirect_stdout(io.StringIO()):
@@ -41,7 +41,7 @@ def as_pdf(html: str, date: datetime.date, results: bytes) -> bytes:
     moment = datetime.datetime.combine(date, datetime.time())
     attachment = Attachment(
         file_obj=io.BytesIO(results),
-        name="results.json",
+        name=name,
         description="The results from which this report was rendered",
         created=moment,
         modified=moment,

@@ -64,7 +64,10 @@ def _since(results: Results) -> str:
         if change.classification == "none"
         else f"the change is {change.classification}"
     )
-    return f" Since {text.long_date(change.previous_date)}, {closed or 'none'} closed, and {size}."
+    return (
+        f" Since {text.long_date(change.previous_date)}, {text.count(closed, 'finding')} closed, "
+        f"and {size}."
+    )
 
 
 def _heading(outcome: str) -> Cell:
@@ -118,13 +121,19 @@ def _grid(results: Results) -> list[list[Cell]]:
 
 
 def main_findings(findings: dict[str, Numbered], lines: float) -> list[tuple[Numbered, str]]:
-    entries = [entry for entry in findings.values() if not entry.finding.supports][:6]
-    entries = entries[: max(2, int(lines // 3))]
+    alike: dict[object, list[Numbered]] = {}
+    for entry in (entry for entry in findings.values() if not entry.finding.supports):
+        finding = entry.finding
+        same = finding.area == "orsa" and (finding.why, finding.remedy, finding.severity)
+        alike.setdefault(same or entry.id, []).append(entry)
+    entries = [group[0] for group in alike.values()][: min(6, max(2, int(lines // 3)))]
+    others = {group[0].id: [entry.label for entry in group[1:]] for group in alike.values()}
     lines -= 1.7 * len(entries)
     main = []
     for entry in entries:
         finding = entry.finding
         whole = f"{finding.seen} {finding.effect if finding.area != 'data' else ''}".strip()
+        whole += f" Likewise {text.listing(others[entry.id])}." * bool(others[entry.id])
         choices = (whole, finding.effect if finding.severity == "high" else "", "")
         detail = next(c for c in choices if len(c) / _LETTERS_TO_A_LINE + 1 <= lines or not c)
         lines -= math.ceil(len(detail) / _LETTERS_TO_A_LINE)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import traceback
 from typing import Any
 
@@ -34,6 +35,8 @@ def render_template(name: str, branding: Branding, **context: Any) -> str:
             file=branding.template_source,
             line=line,
         ) from error
+    # A p-value stays on one line.
+    html = re.sub(r"\bp (=|&lt;|&gt;) (?=\d)", "p\u00a0\\1\u00a0", html)
     return html.replace(_FONTS, font_css(html), 1)
 
 

@@ -34,8 +34,7 @@ def validation_html(
     if results.data:
         write_data_quality(document.section("data_quality", "Data quality"), results, findings)
     for name, model in results.validated.items():
-        section = document.section("models", model.title, "new-page" * (model.status == "assessed"))
-        write_model(section, name, results, findings)
+        write_model(document.section("models", model.title), name, results, findings)
     _sign_off(document.section("sign_off", "Opinion and sign-off", "unbroken"), results, signing)
     write_appendices(document, results)
     return render_template(
@@ -53,13 +52,14 @@ def validation_html(
 
 def _scope(section: Section, results: Results) -> None:
     titles = text.listing(f"“{model.title}”" for model in results.models.values())
-    models = f"{text.count(len(results.models), 'model')} ({titles}) and their" if titles else "the"
-    models = models.replace("their", "its") if len(results.models) == 1 else models
-    covered = [f"{models} data"] * bool(results.data)
+    covered = [text.count(len(results.models), "model")] * bool(titles)
+    covered += [text.count(len(results.data), "table") + " of data"] * bool(results.data)
     covered += ["the capital position"] * bool(results.capital)
     section.paragraph(
         f"This report covers {text.listing(covered)} at {text.long_date(results.valuation_date)}.",
-        "Each model was fitted again from its data, and its assumptions tested." if titles else "",
+        f"The figures of {titles} were derived again from their data, and tested."
+        if titles
+        else "",
         "Nothing else was examined. The statements in this chapter are the validators' own.",
     )
     for name in ("scope", "independence", "use", "external_models", "changes"):

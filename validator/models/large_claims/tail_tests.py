@@ -22,6 +22,7 @@ from validator.stats.splice import Likelihood
 from validator.stats.splice_fit_test import splice_fit_test
 
 _FEWEST_CLOSED = 15
+_BOUNDED = "The results use the upper bounds, and do not rest on this."
 
 
 @dataclass(frozen=True)
@@ -124,11 +125,7 @@ class TailTests:
             settings={"k": k},
             reason=f"The censored Hill estimate is {text.fixed(ours.estimate, 3)} at k = {k}, and "
             f"{text.fixed(fewer[j].estimate, 3)} at k = {j}.",
-            effect=None
-            if used
-            else Effect(
-                description="The results use the upper bounds, and not this estimate.", relative=0
-            ),
+            effect=None if used else Effect(description="", harmless=_BOUNDED),
         )
 
     def _over_thresholds(self) -> TestResult:
@@ -186,10 +183,8 @@ class TailTests:
         z = np.log(plain.index.estimate / bounded.index.estimate) / spread
         effect = self._effect("With the upper bounds", bounded)
         if self.analysis.claims.bounds != "none":
-            described = self._effect("Without them", plain).description
-            effect = Effect(
-                description=f"The results use the upper bounds. {described}", relative=0
-            )
+            described = self._effect("Without the upper bounds", plain).description
+            effect = Effect(description=described, harmless=_BOUNDED)
         return TestResult(
             statistic=z,
             p_value=2 * special.ndtr(-abs(z)),

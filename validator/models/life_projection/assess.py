@@ -157,4 +157,6 @@ def _provisions(found: Valuation, currency: str) -> Chart:
     return Chart(
         title="Expected provisions over time, and their rise under each shock",
         panels=[p for p in panels if p.series],
+        note="Only year 0 sets a charge. Later, a shock also changes how many policies are left "
+        "to provide for.",
     )

@@ -40,7 +40,7 @@ def chapter(
 ) -> Chapter:
     mortality, shocks = settings.mortality, basis.shocks
     table = (
-        f"{mortality.rate} of the table {mortality.data}"
+        f"the column “{mortality.rate}” of the table “{mortality.data}”"
         if isinstance(mortality, MortalityTable)
         else f"{percent(mortality)} a year"
     )

@@ -114,13 +114,16 @@ class FitTests:
         robust = model.standard_error(
             dependence.clustered_covariance(fit.covariance, fit.scores(), groups)
         )
+        correlation = test.settings["correlation"]
+        shock = model.shock_at(_given_a_high_effect(model.confidence, correlation))
         return test.with_(
             reason=f"Residuals of the same {what} have a correlation of "
-            f"{text.fixed(test.settings['correlation'], 2)}.",
+            f"{text.fixed(correlation, 2)}.",
             effect=Effect(
-                description=f"Allowing for it, the shock's standard error is {text.points(robust)} "
-                f"instead of {text.points(plain)}.",
-                relative=1.96 * max(robust - plain, 0) / model.shock,
+                description=f"For one {what} in twenty, the shock is {text.percent(shock)} or more "
+                f"instead of {text.percent(model.shock)}. Its standard error is "
+                f"{text.points(robust)} instead of {text.points(plain)}.",
+                relative=max(shock - model.shock, 1.96 * (robust - plain), 0) / model.shock,
             ),
         )
 
@@ -185,6 +188,12 @@ class FitTests:
             f"{text.percent(ours)}.",
             relative=shock / ours - 1,
         )
+
+
+def _given_a_high_effect(confidence: float, correlation: float) -> float:
+    """The pooled level of a group's own quantile, where its normal effect is at the 95% point."""
+    own = np.sqrt(1 - correlation) * special.ndtri(confidence)
+    return float(special.ndtr(np.sqrt(correlation) * special.ndtri(0.95) + own))
 
 
 def _likelihood_ratio(full: Calibrated, reduced: Calibrated) -> TestResult:

@@ -35,7 +35,10 @@ class Calibrated:
 
     @property
     def shock(self) -> float:
-        return float(self.tail().quantile(self.confidence)[0])
+        return self.shock_at(self.confidence)
+
+    def shock_at(self, confidence: float) -> float:
+        return float(self.tail().quantile(confidence)[0])
 
     def standard_error(self, covariance: Floats | None = None) -> float:
         """Of the shock, by the delta method."""

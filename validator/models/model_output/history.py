@@ -116,7 +116,7 @@ class History:
         count, size = int(track.exceptions.sum()), len(self.periods)
         test = kupiec(count, size, self.level, significance).with_(reason=self.said(track))
         if count < self.expected:
-            prudent = Effect(description="The model does not understate the risk.", prudent=True)
+            prudent = Effect(description="", harmless="The error is on the prudent side.")
             return test.with_(effect=prudent, diagnosis=_TOO_FEW)
         if (track.forecast <= 0).any():
             return test

@@ -55,8 +55,10 @@ def _monte_carlo_error(found: Scenarios) -> TestResult:
         reason=f"On {text.count(size, 'scenario')}, the standard error of the SCR is "
         f"{money(found.capital.standard_error)}, or {percent(error, 1)}.",
         effect=Effect(
-            description=f"An error of 1% would take about {text.fixed(needed)} scenarios.",
-            relative=error,
+            description=f"The SCR may be off by {percent(1.96 * error, 1)}. A standard error of "
+            "1% would take "
+            f"about {text.fixed(needed)} scenarios.",
+            relative=1.96 * error,
             on_output=0,
         ),
     )
