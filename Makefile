@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint wheel-test benchmarks pango
+.PHONY: demo test lint manual-test wheel-test lowest-test benchmarks pango
 
 demo: $(VENV)/installed pango
 	$(BIN)/validator demo --out demo-report
@@ -16,8 +16,14 @@ lint: $(VENV)/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+manual-test: $(VENV)/installed-dev pango
+	$(BIN)/pytest -m manual tests/test_docs.py
+
 wheel-test: $(VENV)/installed pango
 	sh scripts/test-wheel.sh $(BIN)/python
+
+lowest-test: pango
+	sh scripts/test-lowest.sh $(BIN)/python
 
 benchmarks: $(VENV)/installed-dev pango
 	$(BIN)/python benchmarks/run.py
