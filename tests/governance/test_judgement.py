@@ -133,3 +133,11 @@ def test_replication(reported, severity):
 def test_reported_figures_that_cannot_be_compared(reported, said):
     with pytest.raises(StudyError, match=said):
         run_lapse(reported=reported)
+
+
+def test_an_opinion_names_a_graver_one_on_what_it_uses(example):
+    term = example.opinion.models["term"]
+    assert example.models["term"].depends_on == ["lapse", "mass"]
+    assert term.proposed == "fit"
+    assert "“Lapse up and down” (not fit for purpose)" in term.reason
+    assert "Mass lapse" not in term.reason

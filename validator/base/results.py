@@ -125,6 +125,8 @@ class ModelResult(Record):
     status: Literal["assessed", "blocked", "error"]
     reason: str = ""
     data: list[str] = []
+    # The models whose figures it uses.
+    depends_on: list[str] = []
     settings: Tree = {}
     figures: Tree = {}
     headlines: list[Headline] = []

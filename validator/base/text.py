@@ -43,7 +43,7 @@ def exact(value: float, digits: int = 7) -> str:
 def money(value: float) -> str:
     """Whole units from a thousand up, and no more than four significant digits of a large sum."""
     if not math.isfinite(value) or abs(value) < 1000:
-        return number(value, 4) if value % 1 else fixed(value)
+        return fixed(value) if float(value).is_integer() else number(value, 4)
     return fixed(float(f"{value:.4g}"))
 
 

@@ -8,7 +8,8 @@ from typing import Any
 
 from validator.base import text
 from validator.base.evidence import Effect, TestResult
-from validator.capital.assess import ratio, solvency_figures
+from validator.capital.assess import solvency_figures
+from validator.capital.chapter import ratio
 from validator.capital.company import Company
 from validator.capital.inputs import Inputs
 from validator.capital.orsa_settings import OrsaSettings

@@ -5,9 +5,9 @@ from __future__ import annotations
 from validator.base import text
 from validator.base.exhibits import Block, Exhibits, Headline, bullets, formula, paragraph
 from validator.base.text import money
-from validator.capital.assess import ratio
+from validator.capital.chapter import ratio
 from validator.capital.orsa import Orsa
-from validator.capital.orsa_exhibits import LIMITS
+from validator.capital.orsa_tables import LIMITS
 
 
 def _lowest_in_plan(orsa: Orsa) -> tuple[str, float | None]:
@@ -38,9 +38,12 @@ def summary(orsa: Orsa) -> str:
     if orsa.outcomes:
         breaches = sum(outcome.path.lowest()[1] < 0 for outcome in orsa.outcomes.values())
         title, worst = _worst(orsa)
+        level = orsa.settings.appetite or 1
+        short = sum(o.path.lowest(level=level)[1] < 0 for o in orsa.outcomes.values())
+        below = f" and {short} would fall below the appetite" * (short > breaches)
         said += (
             f" Of {text.count(len(orsa.outcomes), 'scenario')}, {breaches or 'none'} would breach "
-            f"the SCR; the worst is “{title}”, at {ratio(worst)}."
+            f"the SCR{below}; the worst is “{title}”, at {ratio(worst)}."
         )
     return said
 

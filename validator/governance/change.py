@@ -19,6 +19,7 @@ _CAPITAL = {
     "scr_ratio": ("SCR ratio", "percent:0"),
     "mcr_ratio": ("MCR ratio", "percent:0"),
 }
+_MOST_KEYS = 2
 # Wording, which changes no figure.
 _LABELS = ("title", "owner", "commentary", "description")
 
@@ -174,13 +175,17 @@ def _settings(area: str, before: Any, after: Any, path: str = "") -> Iterator[Ro
 
 
 def _shown(value: Any) -> str:
-    given = [(name, v) for name, v in leaves(value) if v not in (None, "")]
-    said = [
-        f"{name.lstrip('0123456789.')} {text.formatted(v, 'exact')}".strip()
-        for name, v in given
-        if not name.endswith("reason")
+    given = [
+        (name, v)
+        for name, v in leaves(value)
+        if v not in (None, "") and not name.endswith("reason")
     ]
-    return text.listing(said, 3 if isinstance(value, dict) else None) or text.BLANK
+    if isinstance(value, dict) and len(given) > _MOST_KEYS:
+        return f"Given by {len(given)} values"
+    said = [
+        f"{name.lstrip('0123456789.')} {text.formatted(v, 'exact')}".strip() for name, v in given
+    ]
+    return text.listing(said) or text.BLANK
 
 
 def _inputs(old: Results, new: Results) -> Iterator[Row]:
@@ -203,7 +208,7 @@ def _inputs(old: Results, new: Results) -> Iterator[Row]:
         if sides[0] and sides[1] and sides[0].kind == sides[1].kind:
             yield from _settings("Settings", sides[0].settings, sides[1].settings, id)
         else:
-            yield ["Settings", id, *(side and f"A model of the kind {side.kind}" for side in sides)]
+            yield ["Settings", id, *(side and f"Of the kind {side.kind}" for side in sides)]
     heads = [{"undertaking": run.undertaking.model_dump(), "seed": run.seed} for run in (old, new)]
     yield from _settings("Settings", heads[0], heads[1])
     shared = old.policy["tests"].keys() & new.policy["tests"].keys()

@@ -26,10 +26,11 @@ _REMEDY = {
 
 
 def by_severity(findings: Mapping[str, Finding]) -> dict[str, Finding]:
-    def rank(id: str) -> tuple[bool, int, bool, bool]:
+    def rank(id: str) -> tuple[bool, int, bool, int]:
         finding = findings[id]
         severity = SEVERITIES.index(finding.severity)
-        return finding.area == "orsa", severity, bool(finding.supports), finding.area == "data"
+        place = {"capital": 0, "data": 2}.get(finding.area, 1)
+        return finding.area == "orsa", severity, bool(finding.supports), place
 
     return {id: findings[id] for id in sorted(findings, key=rank)}
 

@@ -26,6 +26,7 @@ def propose(
     policy: Policy,
 ) -> Opinion:
     each = {name: _on_model(name, model, data, findings, policy) for name, model in models.items()}
+    each = {name: _with_caveat(name, models, each) for name in each}
     if not each:
         checked = any(
             r.outcome != "not_applicable" for d in data.values() for r in d.rules.values()
@@ -60,9 +61,26 @@ def propose(
         )
         reason = f"This applies to {whom}. {reason if len(causes) == 1 else ''}".strip()
         rest = [c.proposed for c in each.values() if c.proposed != gravest]
-        others = [f"{rest.count(v)} {LABELS[v].lower()}" for v in LABELS if v in rest]
+        words = LABELS | {"no_opinion": "without an opinion"}
+        others = [f"{rest.count(v)} {words[v].lower()}" for v in LABELS if v in rest]
         reason += f" Other models: {'; '.join(others)}." if others else ""
     return Opinion(proposed=gravest, label=LABELS[gravest], reason=reason, models=each)
+
+
+def _with_caveat(
+    name: str, models: Mapping[str, ModelResult], each: Mapping[str, Conclusion]
+) -> Conclusion:
+    """A finding counts once, but an opinion names the graver ones on what it builds on."""
+    own = each[name]
+    graver = [
+        f"“{models[other].title}” ({each[other].label.lower()})"
+        for other in models[name].depends_on
+        if _gravity(each[other].proposed) < _gravity(own.proposed)
+    ]
+    if not graver or models[name].status != "assessed":
+        return own
+    said = f"{own.reason} This leaves out the findings on what it uses: {text.listing(graver)}."
+    return own.model_copy(update={"reason": said})
 
 
 def _gravity(verdict: Verdict) -> int:

@@ -54,9 +54,8 @@ def replicate(
         settings={"tolerance": tolerance},
         observations=len(comparisons),
         outcome="fail" if wrong else "pass",
-        reason=f"{len(comparisons) - len(wrong)} of "
-        f"{text.count(len(comparisons), 'reported figure')} "
-        f"agree with ours to within {text.level(tolerance)}.",
+        reason=f"Reported figures that agree with ours to within {text.level(tolerance)}: "
+        f"{len(comparisons) - len(wrong)} of {len(comparisons)}.",
     )
     if wrong:
         explain = assessment.explain

@@ -28,7 +28,8 @@ def assess_capital(
 
     kind = PARTS["capital"]
     catalogue = policy.catalogue(kind)
-    result = waiting_on([name for name, _ in settings.references().values()], models)
+    needed = list(dict.fromkeys(name for name, _ in settings.references().values()))
+    result = waiting_on(needed, models)
     try:
         with below(("capital",)):
             result = result or assessed(
@@ -40,7 +41,11 @@ def assess_capital(
     except FitError as error:
         result = unfitted(error, catalogue, policy)
     return ModelResult(
-        kind=kind.name, title=kind.title, settings=settings.model_dump(mode="json"), **result
+        kind=kind.name,
+        title=kind.title,
+        depends_on=needed,
+        settings=settings.model_dump(mode="json"),
+        **result,
     )
 
 
@@ -53,7 +58,7 @@ def assess_orsa(
 ) -> OrsaResult | None:
     if study.orsa is None or study.capital is None or capital is None:
         return None
-    from validator.capital import orsa_exhibits, orsa_text
+    from validator.capital import orsa_charts, orsa_tables, orsa_text
     from validator.capital.orsa import Orsa
 
     progress("Projecting the scenarios", None)
@@ -68,7 +73,7 @@ def assess_orsa(
         return OrsaResult(**head, **blocked)
     with below(("orsa",)):
         orsa = Orsa.of(study.orsa, Inputs(study.capital, models, study.valuation_date))
-        tables, charts = orsa_exhibits.tables(orsa, currency), orsa_exhibits.charts(orsa, currency)
+        tables, charts = orsa_tables.tables(orsa, currency), orsa_charts.charts(orsa, currency)
     names = {name: f"“{orsa.title(name)}”" for name in orsa.outcomes}
     return OrsaResult(
         **head,

@@ -112,6 +112,7 @@ def _result(name: str, study: Study, outcome: dict[str, Any]) -> ModelResult:
         title=settings.title or (kind.title if alone else f"{kind.title}: {name}"),
         owner=settings.owner,
         data=_read_by(settings),
+        depends_on=list(dict.fromkeys(other for other, _ in settings.references().values())),
         settings=settings.model_dump(mode="json", by_alias=True),
         **outcome,
     )

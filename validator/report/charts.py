@@ -109,7 +109,9 @@ def _without_bare_groups(svg: str) -> str:
 def _draw(axes: Axes, panel: Panel, palette: dict[str, str], across: int) -> None:
     for series in panel.series:
         _mark(axes, series, palette[series.tone])
-    axes.set_title(textwrap.fill(text.clipped(panel.title, 160 // across), 96 // across))
+    # Greek and Cyrillic run wider, and names along the vertical axis take room.
+    line = (96 if panel.title.isascii() else 76) // across - 10 * bool(panel.y.categories)
+    axes.set_title(textwrap.fill(text.clipped(panel.title, 2 * line - 8), line))
     for name, axis in (("x", panel.x), ("y", panel.y)):
         if axis.log:
             axes.set(**{f"{name}scale": "log"})
@@ -168,8 +170,11 @@ def _mark(axes: Axes, series: Series, colour: str) -> None:
 def _ticks(scale: Any, axis: Axis, letters: int) -> None:
     """`letters` is how many fit along a horizontal axis; 0 for a vertical one."""
     if axis.categories:
-        names = [text.clipped(name, 18 if letters else 48) for name in axis.categories]
+        names = [_abridged(name, 18 if letters else 48) for name in axis.categories]
         fit = max(2, int(1.3 * letters) // (max(map(len, names)) + 2)) if letters else len(names)
+        if fit < len(names) <= 8 and max(map(len, names)) > 8:
+            scale.set_ticks(range(len(names)), names, rotation=25, ha="right")
+            return
         step = math.ceil(len(names) / fit)
         places = range((len(names) - 1) % step, len(names), step)
         scale.set_ticks(places, [names[place] for place in places])
@@ -185,6 +190,12 @@ def _ticks(scale: Any, axis: Axis, letters: int) -> None:
         whole = axis.style == "integer"
         scale.set_major_locator(ticker.MaxNLocator(room, steps=[1, 2, 5, 10], integer=whole))
     scale.set_major_formatter(lambda value, _: _tick(value, axis.style, max(-low, high)))
+
+
+def _abridged(name: str, letters: int) -> str:
+    """With both ends, since long names often differ only in the last."""
+    half = letters // 2
+    return name if len(name) <= letters else f"{name[:half]}…{name[1 - half :]}"
 
 
 def _tick(value: float, style: str, largest: float) -> str:

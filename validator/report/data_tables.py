@@ -85,7 +85,7 @@ def reading(table: DataResult) -> list[str]:
     facts = [
         how.format,
         how.encoding,
-        how.separator and f"{how.separator}-separated",
+        how.separator not in (None, "none") and f"{how.separator}-separated",
         how.sheet and f"sheet “{how.sheet}”",
         how.header_row and f"header in row {how.header_row}",
     ]

@@ -144,7 +144,9 @@ class Section:
             return [Cell(cell) if isinstance(cell, str) else cell for cell in row]
 
         lines = sum(2 if any(c.detail or len(c.text) > 60 for c in cells(r)) else 1 for r in rows)
-        css += " unbroken" * (lines <= _UNBROKEN_ROWS) + " wide" * (len(header) > 7)
+        css += " unbroken" * (lines <= _UNBROKEN_ROWS and css != "definitions") + " wide" * (
+            len(header) > 7
+        )
         self.add(
             "table",
             caption=self._caption("Table", f"table:{name}", title),

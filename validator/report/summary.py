@@ -14,7 +14,8 @@ from validator.report.document import Cell, badge, number_cell
 from validator.report.findings import Numbered, tally
 
 # What fits on the page beside the opinion.
-_MOST_FIGURES = 9
+_MOST_FIGURES = 10
+_LETTERS_OF_A_TITLE = 34
 _LINES_FOR_FINDINGS = 36
 _LETTERS_TO_A_LINE = 105
 
@@ -85,7 +86,7 @@ def figure_rows(parts: Sequence[ModelResult], most: int = _MOST_FIGURES) -> list
     counts = Counter(i for _, i in ranked[:most])
     return [
         [
-            Cell(text.clipped(model.title, 44) if not position else ""),
+            Cell(text.clipped(model.title, _LETTERS_OF_A_TITLE) if not position else ""),
             Cell(headline.label),
             Cell(text.formatted(headline.value, headline.style), "number strong"),
             number_cell(headline.benchmark, headline.style)
@@ -102,7 +103,7 @@ def _grid(results: Results) -> list[list[Cell]]:
     def row(name: str, outcomes: list[str | None], opinion: str) -> list[Cell]:
         counts = [(outcome, outcomes.count(outcome)) for outcome in OUTCOMES]
         cells = [Cell(str(n or text.BLANK), f"number count {o if n else ''}") for o, n in counts]
-        return [Cell(text.clipped(name, 44)), *cells, Cell(opinion)]
+        return [Cell(text.clipped(name, _LETTERS_OF_A_TITLE)), *cells, Cell(opinion)]
 
     rows = [
         row(

@@ -51,15 +51,21 @@ def validation_html(
 
 
 def _scope(section: Section, results: Results) -> None:
-    titles = text.listing(f"“{model.title}”" for model in results.models.values())
-    covered = [text.count(len(results.models), "model")] * bool(titles)
+    titles, left = (
+        text.listing(
+            f"“{model.title}”"
+            for model in results.models.values()
+            if (model.status == "assessed") == assessed
+        )
+        for assessed in (True, False)
+    )
+    covered = [text.count(len(results.models), "model")] * bool(results.models)
     covered += [text.count(len(results.data), "table") + " of data"] * bool(results.data)
     covered += ["the capital position"] * bool(results.capital)
     section.paragraph(
         f"This report covers {text.listing(covered)} at {text.long_date(results.valuation_date)}.",
-        f"The figures of {titles} were derived again from their data, and tested."
-        if titles
-        else "",
+        f"The figures of {titles} were derived again from their data, and tested." * bool(titles),
+        f"{left} could not be assessed." * bool(left),
         "Nothing else was examined. The statements in this chapter are the validators' own.",
     )
     for name in ("scope", "independence", "use", "external_models", "changes"):

@@ -41,9 +41,6 @@ class Forecast:
     def quantile(self, probability: float) -> float:
         return self.mean + float(special.stdtrit(self.df, probability)) * self.prediction_error
 
-    def probability_below(self, value: float) -> float:
-        return float(special.stdtr(self.df, (value - self.mean) / self.prediction_error))
-
     def prediction_interval(self, confidence: float) -> tuple[float, float]:
         return self.quantile((1 - confidence) / 2), self.quantile((1 + confidence) / 2)
 
