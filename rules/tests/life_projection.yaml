@@ -22,3 +22,13 @@ tests:
       title: The lapse assumption is implausibly high
       why: The portfolio then runs off at once, and every charge is too small.
       remedy: Check the unit of the rates.
+  policy_counts:
+    title: Policies per row
+    purpose: Whether a column that looks like a number of policies is left unread.
+    criterion: verdict
+    severity: high
+    articles: [D 121(3)]
+    finding:
+      title: A count of policies seems to be ignored
+      why: If a row stands for several policies, the provisions and every charge are too small.
+      remedy: "Name the column with 'policies', or set 'policies: null' if a row is one policy."

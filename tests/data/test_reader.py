@@ -6,6 +6,7 @@ import zipfile
 import numpy as np
 import pandas as pd
 import pytest
+import xlsxwriter
 import xlwt
 from hypothesis import given
 from hypothesis import strategies as st
@@ -245,3 +246,21 @@ def test_a_column_that_looks_grouped_is_not_settled_by_another(tmp_path):
 def test_a_percent_heading_is_noted(tmp_path):
     found = saved(tmp_path, "year;rate\n;%\n2020;0,41\n2021;0,57\n2022;0,5\n")
     assert "was not divided by 100" in found.reading.notes[0]
+
+
+def test_cells_formatted_as_percentages_are_not_divided_twice(tmp_path):
+    for name, style in (("shown", "0.00%"), ("plain", "0.00")):
+        with xlsxwriter.Workbook(tmp_path / f"{name}.xlsx") as book:
+            sheet = book.add_worksheet("Rates")
+            sheet.write_column("A1", ["year", 2022, 2023, 2024, "Average"])
+            sheet.write_column(
+                "B1", ["rate", 0.12, 0.2, 0.1, 0.14], book.add_format({"num_format": style})
+            )
+    with pytest.raises(StudyError, match="fractions already"):
+        read(str(tmp_path / "shown.xlsx"), percent="rate")
+    found = read(str(tmp_path / "plain.xlsx"), percent="rate")
+    assert found.table.frame.rate.tolist() == [0.0012, 0.002, 0.001]
+    assert found.reading.notes == ["After 'percent', no value of rate is above 1%."]
+    assert [row.reason for row in found.reading.skipped_rows] == ["an average below the table"]
+    with pytest.raises(StudyError, match=r"in the sheet 'Rates'.*name it with 'sheet'"):
+        found.table.column("lapses")

@@ -228,3 +228,20 @@ def test_bad_input(frame, more, status, said):
 def test_a_fallback_is_a_finding():
     results = run_model(CLAIMS, MODEL | {"splice_at": 1e9})
     assert "instead" in results.findings["m.splice_fit"].seen
+
+
+def test_bounds_that_leave_the_tail_open_are_a_finding():
+    claims = censored_claims(3000)
+    claims["incurred"] = claims.final * np.random.default_rng(1).uniform(1, 1.5, len(claims))
+    results = run_model(claims, MODEL)
+    # The fit takes the bounds as saying nothing of the cost, and so falls short of the truth.
+    assert results.models["m"].figures["value_at_risk"] < 0.7 * claims.final.quantile(0.995)
+    finding = results.findings["m.random_censoring"]
+    assert (finding.severity, "within their bounds" in finding.title) == ("medium", True)
+    assert run_model(CLAIMS, MODEL).findings["m.random_censoring"].severity == "low"
+
+
+def test_a_status_in_words_gets_the_expression_that_converts_it():
+    claims = CLAIMS.assign(open=np.where(CLAIMS.open, "Open", "Closed"))
+    with pytest.raises(StudyError, match=r"models\.m\.open.*open == 'Open'"):
+        run_model(claims, MODEL)

@@ -26,8 +26,8 @@ MODEL = {
 }
 
 
-def run(policies=POLICIES, data=None, models=None, **settings):
-    tables = {"p": {"source": policies}, "q": {"source": TABLE}} | (data or {})
+def run(points=POLICIES, data=None, models=None, **settings):
+    tables = {"p": {"source": points}, "q": {"source": TABLE}} | (data or {})
     return validator.run(
         validator.Study(**HEAD, data=tables, models={"m": MODEL | settings} | (models or {}))
     )
@@ -139,7 +139,7 @@ def test_the_three_forms_of_a_curve_agree(tmp_path):
     ("settings", "said"),
     [
         (
-            {"policies": POLICIES.assign(age=POLICIES.age.mask(POLICIES.index == 2, 99))},
+            {"points": POLICIES.assign(age=POLICIES.age.mask(POLICIES.index == 2, 99))},
             "age 101, which row 3",
         ),
         (
@@ -151,6 +151,10 @@ def test_the_three_forms_of_a_curve_agree(tmp_path):
         ),
         ({"lapse": {"model": "nothing"}}, "no model 'nothing'"),
         ({"lapse": {"model": "m"}}, "of the kind life_projection"),
+        ({"shocks": {"up": "lapse"}}, r"write \{model: lapse\}"),
+        ({"expense_inflation": 3}, "For 3%, write 0.03"),
+        ({"curve": "2.5%"}, "For 2.5%, write 0.025"),
+        ({"expense": "1,200"}, "thousands separators"),
     ],
 )
 def test_faults_are_named(settings, said):
@@ -179,3 +183,15 @@ def test_the_example_takes_its_assumptions_from_the_other_models(example):
     shocks = example.models["pension"].figures["internal_shocks"]
     assert shocks["lapse_down"] == approx(annual["stress_down"] / annual["forecast"])
     assert shocks["lapse_mass"] == example.models["mass"].figures["shock"]
+
+
+def test_a_count_of_policies_is_not_ignored_in_silence():
+    grouped = POLICIES.drop(columns="policies", errors="ignore").assign(**{"No. of policies": 4})
+    ignored, named, single = (
+        run(grouped, **keys) for keys in ({}, {"policies": "No. of policies"}, {"policies": None})
+    )
+    assert ignored.findings["m.policy_counts"].severity == "high"
+    assert "m.policy_counts" not in named.findings | single.findings
+    assert named.models["m"].figures["best_estimate"] == approx(
+        4 * single.models["m"].figures["best_estimate"]
+    )

@@ -179,6 +179,7 @@ def test_a_tail_that_cannot_be_fitted_gives_no_number(frame, said):
     [
         ({"profile": {"siez": 1}}, r"models\.m\.profile\.siez.*Did you mean 'size'"),
         ({"profile": {"company": "nobody"}}, "No row has the value"),
+        ({"profile": {"size": 250_000}}, r"profile\.size.*far outside the panel"),
         ({"threshold": 0.6}, "a rate or a quantile"),
         ({"terms": {"shape": ["sise"]}}, "Did you mean 'size'"),
     ],

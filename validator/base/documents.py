@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from dataclasses import dataclass, field
 from typing import Any
@@ -49,8 +50,10 @@ def parse_yaml(text: str, name: str) -> Document:
         problem = getattr(error, "problem", None) or str(error).splitlines()[0]
         raise StudyError(
             f"This is not valid YAML: {problem}.",
-            "Indent with spaces, not tabs, and put text that holds ':', '#' or a backslash in "
-            "single quotes.",
+            "Put the whole expression in double quotes."
+            if "'`'" in problem
+            else "Indent with spaces, not tabs, and put text that holds ':', '#' or a backslash "
+            "in single quotes.",
             file=name,
             line=mark.line + 1 if mark else None,
         ) from error
@@ -83,6 +86,8 @@ class _Builder:
             )
         if str(node.tag) not in _TYPED | _AS_WRITTEN | _COLLECTIONS:
             raise self._error(node, f"The tag '{node.tag}' is not allowed.", "Use plain values.")
+        if isinstance(node, MappingNode | SequenceNode):
+            self._refuse_split_number(node)
         if isinstance(node, MappingNode):
             return self._mapping(node, key, depth)
         if isinstance(node, SequenceNode):
@@ -95,6 +100,27 @@ class _Builder:
             return self.yaml.constructor.construct_object(node)
         except (ValueError, KeyError, YAMLError) as error:
             raise self._error(node, f"'{node.value[:40]}' cannot be read.", "Quote it.") from error
+
+    def _refuse_split_number(self, node: MappingNode | SequenceNode) -> None:
+        """In brackets, YAML takes 2,000,000 for three values."""
+        is_list = isinstance(node, SequenceNode)
+        parts = node.value if is_list else [part for pair in node.value for part in pair]
+        for before, after in itertools.pairwise(parts):
+            if (
+                isinstance(before, ScalarNode)
+                and isinstance(after, ScalarNode)
+                and after.start_mark.index == before.end_mark.index + 1
+                and not (before.style or after.style)
+                and re.fullmatch(r"-?[1-9]\d{0,2}", before.value)
+                and re.fullmatch(r"0\d\d(\.\d+)?" if is_list else r"\d{3}(\.\d+)?", after.value)
+                and (is_list or any(k is after and not v.value for k, v in node.value))
+            ):
+                raise self._error(
+                    before,
+                    f"The comma in '{before.value},{after.value}' separates two values.",
+                    "Write numbers without thousands separators. If these are two values, put a "
+                    "space after the comma.",
+                )
 
     def _mapping(self, node: MappingNode, key: Key, depth: int) -> dict[str, Any]:
         inherited: dict[str, Any] = {}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
@@ -54,9 +55,26 @@ def explain(error: ValidationError, content: Any, prefix: Key = ()) -> StudyErro
     given = details["input"]
     shown = "An empty value" if given is None else f"'{str(given)[:60]}'"
     wanted = dict.fromkeys(_expected(d) for k, d in related if k == key)
+    hint = next(filter(None, (_hint(d) for k, d in related if k == key)), "")
     return StudyError(
-        f"{shown} is not valid here.", f"It should be {', or '.join(wanted)}.", key=prefix + key
+        f"{shown} is not valid here.",
+        f"It should be {', or '.join(wanted)}.{hint}",
+        key=prefix + key,
     )
+
+
+def _hint(details: ErrorDetails) -> str:
+    """For a number written as people write it in a report."""
+    given, context = str(details["input"]), details.get("ctx", {})
+    if details["type"] == "float_parsing" and re.fullmatch(r"-?\d{1,3}([, ']\d{3})+[.\d]*", given):
+        return " Leave out the thousands separators."
+    if not (number := re.fullmatch(r"(-?\d+(?:\.\d+)?) ?%?", given)):
+        return ""
+    fraction, most = float(number[1]) / 100, context.get("le", context.get("lt"))
+    too_large = isinstance(most, float) and fraction <= most <= 10
+    if too_large or details["type"] == "float_parsing":
+        return f" For {number[1]}%, write {fraction:g}."
+    return ""
 
 
 def _aptness(fault: tuple[Key, ErrorDetails]) -> tuple[bool, int, bool]:

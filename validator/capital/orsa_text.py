@@ -114,6 +114,11 @@ def _needs(orsa: Orsa) -> str:
     more = "No deviation or further risk was quantified, so they equal the SCR."
     if len(orsa.needs) > 1:
         more = "Risks outside the SCR are added without diversification."
+    if needs < orsa.needs["SCR"]:
+        more += (
+            " The needs are below the SCR because the own lapse shocks are milder than the "
+            "standard ones. The SCR must be covered all the same."
+        )
     return (
         f"The overall solvency needs are {money(needs)} ([table:needs]), against eligible own "
         f"funds of {money(eligible)}. {more}"

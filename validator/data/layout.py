@@ -27,6 +27,9 @@ _TOTAL = re.compile(
     r"|totale? (général|general|complessivo)):?",
     re.IGNORECASE,
 )
+_AVERAGE = re.compile(
+    r"(average|avg\.?|mean|durchschnitt|mittelwert|moyenne|media):?", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -156,6 +159,9 @@ def _why_not_data(row: list[str], width: int, values: set[int], after_gap: bool)
     position, first = next(iter(cells.items()))
     if _TOTAL.fullmatch(first) and values:
         return "a total below the table"
+    # Among labels, 'Average' may be a class of risk.
+    if _AVERAGE.fullmatch(first) and position in values:
+        return "an average below the table"
     if looks_like_value(first):
         return None
     prose = not any(map(looks_like_value, cells.values()))

@@ -23,11 +23,11 @@ from validator.data.grid import Cells
 from validator.data.layout import find_table
 from validator.data.names import fold, matches
 from validator.data.scan import Declared, Notation, Scan, Settled
-from validator.data.second_look import second_look
+from validator.data.second_look import divided_twice, second_look
 from validator.data.settings import SourceSettings
 from validator.data.table import DataTable
 from validator.data.unpack import gunzip
-from validator.data.workbook import OLE_MARK, ZIP_MARK, read_workbook
+from validator.data.workbook import OLE_MARK, ZIP_MARK, read_workbook, shows_percentages
 
 _GZIP_MARK = b"\x1f\x8b"
 
@@ -44,6 +44,8 @@ class Raw:
     columns: dict[str, Cells | pd.Series]
     rows: NDArray[np.int64]
     facts: dict[str, Any]
+    # Whether the file shows some fractions as percentages.
+    percent_formats: bool = False
 
 
 def read_table(
@@ -94,13 +96,17 @@ def typed_table(
         typed = dict(zip(raw.columns, pool.map(lambda s: s.read(notation), scans), strict=True))
     if "header_row" in raw.facts:
         raw.facts["notes"] += second_look(typed, raw.rows, raw.facts["skipped_rows"], settings)
+        raw.facts["notes"] += divided_twice(
+            {c: t for c, t in typed.items() if declared[c].percent}, raw.percent_formats
+        )
     frame = pd.DataFrame({column: t.values for column, t in typed.items()}, copy=False)
     partial = {column: t.partial for column, t in typed.items() if t.partial is not None}
     columns = {
         column: ColumnReading(type=t.type, blanks=int(t.values.isna().sum()), notes=t.notes)
         for column, t in typed.items()
     }
-    return DataTable(name, source, frame, raw.rows, partial), Reading(columns=columns, **raw.facts)
+    table = DataTable(name, source, frame, raw.rows, partial, sheet=raw.facts.get("sheet"))
+    return table, Reading(columns=columns, **raw.facts)
 
 
 def raw_file(content: bytes, settings: SourceSettings, hints: Collection[str]) -> Raw:
@@ -121,7 +127,8 @@ def raw_file(content: bytes, settings: SourceSettings, hints: Collection[str]) -
         "skipped_rows": layout.skipped,
         "notes": grid.notes + layout.notes,
     }
-    return Raw(dict(layout.columns), layout.rows, facts)
+    formats = bool(settings.percent) and content.startswith(ZIP_MARK) and shows_percentages(content)
+    return Raw(dict(layout.columns), layout.rows, facts, formats)
 
 
 def _from_frame(frame: pd.DataFrame, kind: str) -> Raw:

@@ -60,3 +60,20 @@ def second_look(
             "'percent' would do so."
         )
     return notes
+
+
+def divided_twice(in_percent: Mapping[str, TypedColumn], percent_formats: bool) -> list[str]:
+    """A cell that a workbook shows as 12.46% holds 0.1246 already."""
+    small = [
+        name
+        for name, column in in_percent.items()
+        if column.values.dtype.kind == "f" and 0 < column.values.abs().max() <= 0.01
+    ]
+    if small and percent_formats:
+        raise StudyError(
+            f"The workbook has cells formatted as percentages, and no value of '{small[0]}' is "
+            "above 1, so it seems to hold fractions already.",
+            "Remove it from 'percent'. If 0.5 does mean 0.5%, divide by 100 under 'derive'.",
+            key=("percent",),
+        )
+    return [f"After 'percent', no value of {name} is above 1%." for name in small]

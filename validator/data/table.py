@@ -33,6 +33,7 @@ class DataTable:
     partial: dict[str, pd.Series] = field(default_factory=dict)
     # How many rows of a large table each row stands for.
     counts: NDArray[np.int64] | None = None
+    sheet: str | None = None
 
     def __len__(self) -> int:
         return len(self.row_numbers)
@@ -59,11 +60,11 @@ class DataTable:
                 key=key,
             )
         if not found:
-            raise StudyError(
-                f"There is no column '{name}' in {self.source}.",
-                suggest(name, self.frame.columns, "columns"),
-                key=key,
-            )
+            where, advice = self.source, suggest(name, self.frame.columns, "columns")
+            if self.sheet:
+                where = f"the sheet '{self.sheet}' of {where}"
+                advice += " To read another sheet, name it with 'sheet'."
+            raise StudyError(f"There is no column '{name}' in {where}.", advice, key=key)
         return found[0]
 
     def column(self, name: str) -> pd.Series:

@@ -40,6 +40,17 @@ def read_workbook(content: bytes, sheet: str | None, expected: Collection[str]) 
     return Grid(columns, None, {"format": f"{kind} workbook", "sheet": name}, notes)
 
 
+def shows_percentages(content: bytes) -> bool:
+    """Whether an xlsx workbook has a cell style, or an ods one a cell, that is a percentage."""
+    archive = open_archive(content)
+    if "content.xml" in archive.namelist():
+        return b'value-type="percentage"' in archive.read("content.xml")
+    styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
+    custom = re.findall(rb'numFmtId="(\d+)" formatCode="[^"]*[0#] ?%', styles)
+    used = re.findall(rb'<xf numFmtId="(\d+)"', styles.partition(b"<cellXfs")[2])
+    return bool({b"9", b"10", *custom} & set(used))
+
+
 def _inspect(archive: zipfile.ZipFile) -> tuple[str, int]:
     """The kind of workbook, and for xlsx the number of cells that hold an error."""
     members = archive.namelist()

@@ -131,9 +131,11 @@ def _inconclusive(name: str, tests: Mapping[str, TestResult], policy: Policy) ->
     topics = [test.title.partition(" (")[0].partition(",")[0] for test in deciding]
     seen = f"Undecided: {'; '.join(dict.fromkeys(t[0].lower() + t[1:] for t in topics))}."
     if powers:
-        seen += (
-            " On this much data, the chance of detecting a real fault is at most "
-            f"{text.percent(max(powers), 0)}; the policy asks for {text.level(policy.power_floor)}."
+        best, floor = text.percent(max(powers), 0), text.level(policy.power_floor)
+        seen += " On this much data, the chance of detecting a real fault is " + (
+            f"below the {floor} that the policy asks for."
+            if best == floor
+            else f"at most {best}; the policy asks for {floor}."
         )
     return Finding(
         subject=name,

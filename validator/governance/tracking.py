@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -131,4 +132,6 @@ def _escalated(finding: Finding, policy: Policy, today: datetime.date) -> Findin
 def _unmatched(id: str, findings: Mapping[str, Finding]) -> str:
     close = nearest(id, findings, cutoff=0.8)
     advice = f"The nearest id is {close}." if close else "It can be removed."
+    if re.fullmatch(r"F\d+", id):
+        advice = "Use the identifier on the finding, as in model.test; its number changes."
     return f"The register's entry {id} matches no finding. {advice}"

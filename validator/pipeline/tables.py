@@ -6,7 +6,7 @@ import graphlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from validator.base.errors import StudyError
+from validator.base.errors import StudyError, below
 from validator.base.results import DataResult, RuleResult
 from validator.data.large.condense import condense
 from validator.data.large.table import LargeTable
@@ -78,13 +78,15 @@ def _outline(table: AnyTable) -> DataTable:
 def _built_in(id: str, model: ModelSettings, table: DataTable) -> list[Check]:
     for key, column in model.columns(table.name).items():
         table.resolve(column, ("models", id, *key))
+    with below(("models", id)):
+        rules = model.rules(table)
     return [
         as_check(
             f"{id}.{rule_id}",
             rule.model_copy(update={"severity": rule.severity or "blocking"}),
             key=("models", id),
         )
-        for rule_id, rule in model.rules(table).items()
+        for rule_id, rule in rules.items()
     ]
 
 

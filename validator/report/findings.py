@@ -70,8 +70,9 @@ def write_findings(
 ) -> None:
     section.paragraph(
         tally(findings, "The assessment" if orsa else "The validation"),
-        "Severities follow the undertaking's validation policy; the law sets no scale. A finding "
-        "keeps its identifier from year to year."
+        "Severities follow the undertaking's validation policy; the law sets no scale. The numbers "
+        "F1, F2 and so on hold for this report only; the identifier on each finding stays from "
+        "year to year."
         if findings
         else "",
         f"Deadlines are judged at {text.long_date(results.report_date)}."

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from validator.base import text
-from validator.base.evidence import OUTCOMES
+from validator.base.evidence import OUTCOMES, SEVERITIES
 from validator.base.results import ModelResult, Results
 from validator.report.document import Cell, badge, number_cell
 from validator.report.findings import Numbered, tally
@@ -123,7 +123,8 @@ def _grid(results: Results) -> list[list[Cell]]:
 
 def main_findings(findings: dict[str, Numbered], lines: float) -> list[tuple[Numbered, str]]:
     alike: dict[object, list[Numbered]] = {}
-    for entry in (entry for entry in findings.values() if not entry.finding.supports):
+    leading = (entry for entry in findings.values() if not entry.finding.supports)
+    for entry in sorted(leading, key=lambda entry: SEVERITIES.index(entry.finding.severity)):
         finding = entry.finding
         same = finding.area == "orsa" and (finding.why, finding.remedy, finding.severity)
         alike.setdefault(same or entry.id, []).append(entry)

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, model_validator
 
-from validator.base.errors import Key
+from validator.base.errors import Key, StudyError
 from validator.base.settings import Settings, invalid, shorthand
+from validator.base.text import listing
 from validator.data.syntax import quoted
 from validator.models.kind import ModelSettings, column_rules
 from validator.quality.rules import Rule, Sequence
@@ -110,6 +111,7 @@ class LargeClaims(ModelSettings):
     def rules(self, table: DataTable) -> dict[str, Rule]:
         rules = column_rules("ultimate", self.ultimate, "number", min=0) if self.ultimate else {}
         if self.development:
+            _need_flags(table, self.development.closed, ("development", "closed"))
             return rules | _development_rules(self.development)
         amount, is_open, upper = (
             quoted(self.amount),
@@ -130,6 +132,7 @@ class LargeClaims(ModelSettings):
             remedy="Leave out nil claims with 'select'.",
         )
         if is_open:
+            _need_flags(table, is_open, ("open",))
             rules |= column_rules("open", is_open, "yes_no")
         if upper:
             rules["upper.type"] = Rule(column=upper, type="number")
@@ -142,6 +145,19 @@ class LargeClaims(ModelSettings):
         if years := self.role("development_years", table):
             rules |= column_rules("development_years", years, "number", min=0)
         return rules
+
+
+def _need_flags(table: DataTable, column: str, key: Key) -> None:
+    labels = table.levels(column)[1] if table.flags(column).isna().all() else []
+    if labels:
+        role = str(key[-1])
+        meant = next((label for label in labels if label.lower().startswith(role[0])), labels[0])
+        raise StudyError(
+            f"The column '{column}' holds {listing(map(repr, labels), 4)}, and not yes or no.",
+            f"Make such a column for the table, as in derive: {{is_{role}: "
+            f"\"{quoted(column)} == '{meant}'\"}}, and name it here.",
+            key=key,
+        )
 
 
 def _development_rules(roles: Development) -> dict[str, Rule]:

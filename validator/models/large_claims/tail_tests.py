@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy import special, stats
 
 from validator.base import text
 from validator.base.errors import FitError, NotApplicable
-from validator.base.evidence import Effect, TestResult
+from validator.base.evidence import Diagnosis, Effect, TestResult
 from validator.models.kind import attempt, verdict
 from validator.models.large_claims.analysis import Analysis, or_error
 from validator.models.large_claims.claims import BOUND_NAMES
@@ -23,6 +23,15 @@ from validator.stats.splice_fit_test import splice_fit_test
 
 _FEWEST_CLOSED = 15
 _BOUNDED = "The results use the upper bounds, and do not rest on this."
+# Bounds pin the result down if the worst case within them is less than this many times as large.
+_LOOSE_BOUNDS = 2
+_LOOSE = Diagnosis(
+    title="The tail depends on where open claims lie within their bounds",
+    why="The fit with bounds places most open claims near their lower end. If they settle near "
+    "the upper end, the value at risk is far too low.",
+    remedy="Compare the final cost of closed claims with the bounds that they had while open. "
+    "Until then, use the higher figure.",
+)
 
 
 @dataclass(frozen=True)
@@ -181,10 +190,14 @@ class TailTests:
         )
         spread = np.sqrt(max(loose - tight, loose / 4))
         z = np.log(plain.index.estimate / bounded.index.estimate) / spread
-        effect = self._effect("With the upper bounds", bounded)
+        effect, diagnosis = self._effect("With the upper bounds", bounded), None
         if self.analysis.claims.bounds != "none":
-            described = self._effect("Without the upper bounds", plain).description
-            effect = Effect(description=described, harmless=_BOUNDED)
+            effect = min(self._worst_cases(plain), key=lambda effect: effect.relative or 0)
+            if 1 + (effect.relative or 0) >= _LOOSE_BOUNDS:
+                diagnosis = _LOOSE
+            else:
+                described = self._effect("Without the upper bounds", plain).description
+                effect = Effect(description=described, harmless=_BOUNDED)
         return TestResult(
             statistic=z,
             p_value=2 * special.ndtr(-abs(z)),
@@ -193,7 +206,16 @@ class TailTests:
             reason=f"The tail index is {text.fixed(plain.index.estimate, 3)} without upper "
             f"bounds, and {text.fixed(bounded.index.estimate, 3)} with them.",
             effect=effect,
+            diagnosis=diagnosis,
         )
+
+    def _worst_cases(self, plain: Fit) -> Iterator[Effect]:
+        yield self._effect("Without the upper bounds", plain)
+        fit = self.analysis.fit
+        upper = fit.claims.upper
+        settled = replace(fit.claims, lower=np.where(np.isfinite(upper), upper, fit.claims.lower))
+        if isinstance(highest := or_error(partial(fit.again, settled)), Fit):
+            yield self._effect("If every open claim cost its upper bound", highest)
 
     def _bounds(self) -> TestResult:
         claims = self.analysis.claims

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from validator.base import text
@@ -17,6 +19,7 @@ from validator.base.exhibits import (
     columns,
     from_columns,
 )
+from validator.data.table import DataTable
 from validator.models.kind import Assessment, Context, verdict
 from validator.models.life_projection.basis import Basis, Policies
 from validator.models.life_projection.chapter import chapter, summary
@@ -33,6 +36,10 @@ _LABELS = {
     "lapse_mass": "Mass lapse",
     "lapse": "Lapse, the largest of the three",
 }
+_COUNT = re.compile(
+    r"(pol(icy|icies|s)?|contracts?)?(count|weight)|n|anzahl|nombre|lives|contracts"
+    r"|(n|no|num|number)(of)?(pol(icies|s)?|contracts|lives)(if|inforce)?|policies(if|inforce)"
+)
 
 
 def assess(settings: LifeProjection, context: Context) -> Assessment:
@@ -72,6 +79,7 @@ def assess(settings: LifeProjection, context: Context) -> Assessment:
         tests={
             "standard_formula": _against_standard_formula(found, own),
             "lapse_level": _lapse_level(basis),
+            "policy_counts": _policy_counts(settings, context.tables[settings.data]),
         },
         summary=summary(found, own, context.currency),
         chapter=chapter(settings, basis, policies, found, context.currency),
@@ -107,6 +115,19 @@ def _lapse_level(basis: Basis) -> TestResult:
         statistic_style="percent:1",
         reason=f"The lapse rates average {text.percent(mean, 1)} a year.",
     )
+
+
+def _policy_counts(settings: LifeProjection, table: DataTable) -> TestResult:
+    if column := settings.optional("policies", table):
+        return verdict(True, f"The column {column} gives the policies that a row stands for.")
+    unread = [
+        name
+        for name in table.frame.columns
+        if _COUNT.fullmatch(re.sub(r"[\W_]", "", name.lower())) and table.numbers(name).max() > 1
+    ]
+    if unread and "policies" not in settings.model_fields_set:
+        return verdict(False, f"Each row counts as one policy, but the table has {unread[0]}.")
+    return verdict(True, "Each row counts as one policy.")
 
 
 def _charges(found: Valuation, own: bool, currency: str) -> Table:

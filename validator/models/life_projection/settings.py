@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -21,6 +21,15 @@ Rate = Annotated[float, Field(gt=-0.5, lt=0.5)]
 
 class FromModel(Settings):
     model: str
+
+    @model_validator(mode="before")
+    @classmethod
+    def _not_a_bare_name(cls, given: Any) -> Any:
+        if isinstance(given, str) and given.isidentifier():
+            raise invalid(
+                f"'{given}' is not a number.", f"To take it from a model, write {{model: {given}}}."
+            )
+        return given
 
 
 class MortalityTable(Settings):

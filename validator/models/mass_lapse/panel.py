@@ -19,6 +19,8 @@ from validator.stats.peaks_selection import Search
 from validator.stats.terms import Covariates, Term
 
 _MOST_LEVELS = 30
+# A profile this many ranges beyond the panel is in another unit.
+_FARTHEST = 5
 
 
 @dataclass(frozen=True)
@@ -173,6 +175,14 @@ def _value(panel: Panel, name: str, key: str, given: Any) -> float:
             return period[1] / period[0]
         wanted = f"a period, such as {panel.period_label(panel.time.max())}"
     elif isinstance(given, int | float) and np.isfinite(given):
+        low, high = (float(end(panel.covariates.values[name])) for end in (np.min, np.max))
+        if low < high and max(low - given, given - high) > _FARTHEST * (high - low):
+            raise StudyError(
+                f"{text.exact(given)} is far outside the panel, where {name} runs from "
+                f"{panel.shown(name, low)} to {panel.shown(name, high)}.",
+                "Give it in the unit of that column, as a logarithm if the column is one.",
+                key=("profile", key),
+            )
         return float(given)
     else:
         wanted = "a number"
