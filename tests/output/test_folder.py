@@ -53,7 +53,10 @@ def test_a_locked_file_leaves_the_previous_output_whole(tmp_path, monkeypatch):
     assert content(tmp_path) == before
 
 
-def test_ctrl_c_waits_until_the_folder_is_consistent(tmp_path, monkeypatch):
+def test_ctrl_c_waits_until_the_folder_is_consistent(tmp_path, monkeypatch, request):
+    # A shell starts background jobs with SIGINT ignored.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     replace_files(tmp_path, {"a": b"1", "b": b"1"}, keep_others=False)
     replace = Path.replace
 
