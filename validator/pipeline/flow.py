@@ -8,6 +8,8 @@ import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
+import pyarrow as pa
+
 from validator.base.errors import StudyError
 from validator.base.files import StudyFolder
 from validator.base.parallel import Workers
@@ -76,6 +78,8 @@ def assess(study: Study, workers: Workers, needed_next: Sequence[str] = ()) -> R
             models = assess_models(study, folder, tables, companions.policy, workers)
             workers.progress("Finishing the data rules", None)
             data = {name: table.result() for name, table in tables.items()}
+        del tables
+        pa.default_memory_pool().release_unused()
         workers.renew(needed_next)
         capital = assess_capital(study, models, companions.policy)
         orsa = assess_orsa(study, models, capital, companions.policy, workers.progress)
