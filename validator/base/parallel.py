@@ -77,12 +77,17 @@ class Workers:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         jobs = jobs or cores or 1
         helpers = tuple(_Helper() for _ in range(jobs - 1))
+        older = set(threading.enumerate())
         try:
             with cluster.connected(scheduler) if scheduler else contextlib.nullcontext() as client:
                 yield cls(jobs, progress, helpers, client)
         finally:
             for helper in helpers:
                 helper.stop(for_good=True)
+            # Such a thread frees a pool's semaphores. Cut off by the exit, it makes loky warn.
+            for thread in set(threading.enumerate()) - older:
+                if helpers and thread.name == "QueueFeederThread" and thread.is_alive():
+                    thread.join(1)
 
     @property
     def local(self) -> Workers:
