@@ -37,7 +37,7 @@ _MARKERS = {"primary": "o", "secondary": "s", "accent": "D", "muted": "^"}
 _STYLE: Any = {
     "font.family": [FAMILY, FALLBACK], "font.size": 8.5, "text.color": _INK,
     "text.parse_math": False, "svg.fonttype": "none", "axes.titlesize": 9,
-    "axes.titlelocation": "left", "axes.titleweight": 600, "axes.labelcolor": _INK,
+    "axes.titlelocation": "left", "axes.titleweight": "semibold", "axes.labelcolor": _INK,
     "axes.edgecolor": _GREY, "axes.linewidth": 0.6, "axes.spines.top": False,
     "axes.spines.right": False, "axes.axisbelow": True, "grid.color": _GRID, "grid.linewidth": 0.6,
     "xtick.color": _GREY, "ytick.color": _GREY, "xtick.labelcolor": _INK, "ytick.labelcolor": _INK,
