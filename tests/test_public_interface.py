@@ -8,6 +8,7 @@ from importlib import metadata
 from pathlib import Path
 
 import jsonschema
+import numpy as np
 import pytest
 import typer
 
@@ -91,6 +92,10 @@ def test_results_display_in_a_notebook(example):
     assert "<table>" in example._repr_html_()
 
 
+@pytest.mark.skipif(
+    np.lib.NumpyVersion(np.__version__) >= "2.5.0",
+    reason="The data was drawn with NumPy 2.4, whose binomial draws differ from later ones",
+)
 def test_shipped_data_is_what_the_generators_give():
     for name, content in build.files():
         stored = shipped("fixtures", name).read_bytes()

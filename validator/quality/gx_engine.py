@@ -8,6 +8,7 @@ from __future__ import annotations
 import contextlib
 import io
 import logging
+import multiprocessing
 import os
 import sys
 import threading
@@ -36,22 +37,19 @@ class GreatExpectations:
     def __init__(self, needed: bool, workers: Workers) -> None:
         self._workers = Workers() if "great_expectations" in sys.modules else workers
         if needed:
-            self._workers.aside(_warm_up, [])
+            self._workers.aside(answer, [])
 
     def ask(self, jobs: list[Job]) -> Callable[[], list[Answer]]:
         """Start on the jobs, and return the call that waits for their answers."""
         return self._workers.aside(answer, jobs) if jobs else list
 
 
-def _warm_up(jobs: list[Job]) -> None:
-    import tqdm
-
-    # Its default lock is a semaphore, which would be reported as leaked when this process ends.
-    tqdm.tqdm.set_lock(threading.RLock())
-    answer(jobs)
-
-
 def answer(jobs: list[Job]) -> list[Answer]:
+    if multiprocessing.parent_process():
+        import tqdm
+
+        # Its default lock is a semaphore, which would be reported as leaked when a helper ends.
+        tqdm.tqdm.set_lock(threading.RLock())
     with _quietly():
         batches = _batches()
         return [_answer(batches, *job) for job in jobs]

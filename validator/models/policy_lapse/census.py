@@ -97,8 +97,11 @@ def _anniversary(issue: Days, months: Positions) -> Days:
     """The same day of a later month, or that month's last."""
     month = issue.astype("datetime64[M]")
     day = issue - month.astype("datetime64[D]")
-    first, following = ((month + months + more).astype("datetime64[D]") for more in (0, 1))
-    return np.asarray(np.minimum(first + day, following - 1))
+    first, following = (
+        (month + (months + more).astype("timedelta64[M]")).astype("datetime64[D]")
+        for more in (0, 1)
+    )
+    return np.asarray(np.minimum(first + day, following - np.timedelta64(1, "D")))
 
 
 def _place(issue: Days, date: Days, step: int) -> tuple[Positions, Floats]:
