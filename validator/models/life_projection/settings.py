@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
@@ -22,14 +23,15 @@ Rate = Annotated[float, Field(gt=-0.5, lt=0.5)]
 class FromModel(Settings):
     model: str
 
-    @model_validator(mode="before")
+    # Not "before": the JSON Schema takes such a validator for a short form.
+    @model_validator(mode="wrap")
     @classmethod
-    def _not_a_bare_name(cls, given: Any) -> Any:
+    def _not_a_bare_name(cls, given: Any, handler: Callable[[Any], Self]) -> Self:
         if isinstance(given, str) and given.isidentifier():
             raise invalid(
                 f"'{given}' is not a number.", f"To take it from a model, write {{model: {given}}}."
             )
-        return given
+        return handler(given)
 
 
 class MortalityTable(Settings):
