@@ -54,8 +54,9 @@ def explain(error: ValidationError, content: Any, prefix: Key = ()) -> StudyErro
         )
     given = details["input"]
     shown = "An empty value" if given is None else f"'{str(given)[:60]}'"
-    wanted = dict.fromkeys(_expected(d) for k, d in related if k == key)
-    hint = next(filter(None, (_hint(d) for k, d in related if k == key)), "")
+    branches = [d for k, d in related if k == key]
+    wanted = dict.fromkeys(map(_expected, branches))
+    hint = next(filter(None, map(_hint, branches)), "")
     return StudyError(
         f"{shown} is not valid here.",
         f"It should be {', or '.join(wanted)}.{hint}",

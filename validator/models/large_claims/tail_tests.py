@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -190,14 +190,10 @@ class TailTests:
         )
         spread = np.sqrt(max(loose - tight, loose / 4))
         z = np.log(plain.index.estimate / bounded.index.estimate) / spread
-        effect, diagnosis = self._effect("With the upper bounds", bounded), None
-        if self.analysis.claims.bounds != "none":
-            effect = min(self._worst_cases(plain), key=lambda effect: effect.relative or 0)
-            if 1 + (effect.relative or 0) >= _LOOSE_BOUNDS:
-                diagnosis = _LOOSE
-            else:
-                described = self._effect("Without the upper bounds", plain).description
-                effect = Effect(description=described, harmless=_BOUNDED)
+        if self.analysis.claims.bounds == "none":
+            effect, diagnosis = self._effect("With the upper bounds", bounded), None
+        else:
+            effect, diagnosis = self._despite_bounds(plain)
         return TestResult(
             statistic=z,
             p_value=2 * special.ndtr(-abs(z)),
@@ -209,13 +205,18 @@ class TailTests:
             diagnosis=diagnosis,
         )
 
-    def _worst_cases(self, plain: Fit) -> Iterator[Effect]:
-        yield self._effect("Without the upper bounds", plain)
-        fit = self.analysis.fit
-        upper = fit.claims.upper
+    def _despite_bounds(self, plain: Fit) -> tuple[Effect, Diagnosis | None]:
+        """What informative censoring can do to results that use the bounds."""
+        fit, upper = self.analysis.fit, self.analysis.fit.claims.upper
+        without = self._effect("Without the upper bounds", plain)
+        cases = [without]
         settled = replace(fit.claims, lower=np.where(np.isfinite(upper), upper, fit.claims.lower))
         if isinstance(highest := or_error(partial(fit.again, settled)), Fit):
-            yield self._effect("If every open claim cost its upper bound", highest)
+            cases.append(self._effect("If every open claim cost its upper bound", highest))
+        milder = min(cases, key=lambda effect: effect.relative or 0)
+        if 1 + (milder.relative or 0) >= _LOOSE_BOUNDS:
+            return milder, _LOOSE
+        return Effect(description=without.description, harmless=_BOUNDED), None
 
     def _bounds(self) -> TestResult:
         claims = self.analysis.claims

@@ -19,6 +19,7 @@ from validator.base.exhibits import (
     columns,
     from_columns,
 )
+from validator.data.names import fold
 from validator.data.table import DataTable
 from validator.models.kind import Assessment, Context, verdict
 from validator.models.life_projection.basis import Basis, Policies
@@ -123,7 +124,7 @@ def _policy_counts(settings: LifeProjection, table: DataTable) -> TestResult:
     unread = [
         name
         for name in table.frame.columns
-        if _COUNT.fullmatch(re.sub(r"[\W_]", "", name.lower())) and table.numbers(name).max() > 1
+        if _COUNT.fullmatch(re.sub(r"\W", "", fold(name))) and table.numbers(name).max() > 1
     ]
     if unread and "policies" not in settings.model_fields_set:
         return verdict(False, f"Each row counts as one policy, but the table has {unread[0]}.")
